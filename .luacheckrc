@@ -1,0 +1,6 @@
+std = "lua54"
+max_line_length = 100
+exclude_files = { "build" }
+files["spec"] = { std = "+busted" }
+-- Definition files declare signatures and have no bodies.
+files["lua/peas/meta"] = { unused = false }

@@ -1,0 +1,52 @@
+/* What the files of the module peas.core share. */
+#ifndef PEAS_BIND_H
+#define PEAS_BIND_H
+
+#include <lauxlib.h>
+#include <lua.h>
+
+#include "matrix/matrix.h"
+
+#define PEAS_MATRIX_TYPE "peas.matrix"
+
+/* A matrix is a userdata that holds its entries; its user value is `names`. The new matrix is
+ * general and uninitialised. A size that cannot be held raises an error. */
+peas_matrix *peas_push_matrix(lua_State *L, lua_Integer rows, lua_Integer cols);
+peas_matrix *peas_check_matrix(lua_State *L, int index);
+/* Raises an error that names `name` and the first entry that is NaN or infinite. */
+void peas_check_finite(lua_State *L, const peas_matrix *x, const char *name);
+
+/* A context whose memory is userdata, anchored in the host's own first user value. */
+typedef struct {
+    peas_context context;
+    lua_State *state;
+    int index;     /* where the host stands on that state's stack */
+    lua_Hook hook; /* the main thread's hook when the call began */
+    bool busy;
+} peas_host;
+
+/* Pushes a userdata of `bytes` zeroed bytes that starts with a host, and enters it. */
+void *peas_push_host(lua_State *L, size_t bytes);
+/* Takes the host at `index` for the running C function, until peas_leave_host. A host that is
+ * running, or that an error has unwound, cannot be entered. */
+void peas_enter_host(lua_State *L, int index);
+void peas_leave_host(peas_host *host);
+/* Pops a value and keeps it alive as long as the host. Returns its key for peas_push_anchored. */
+lua_Integer peas_anchor(peas_host *host);
+void peas_push_anchored(peas_host *host, lua_Integer key);
+
+/* Raises "what: message" unless the code is PEAS_OK. */
+void peas_check_code(lua_State *L, peas_code code, const char *what);
+
+/* Each adds its functions to the table on top of the stack. */
+void peas_open_constructors(lua_State *L);
+void peas_open_arithmetic(lua_State *L);
+void peas_open_matrix(lua_State *L);
+void peas_open_entries(lua_State *L);
+void peas_open_factor(lua_State *L);
+void peas_open_io(lua_State *L);
+void peas_open_spectrum(lua_State *L);
+void peas_open_operator(lua_State *L);
+void peas_open_solve(lua_State *L);
+
+#endif

@@ -1,0 +1,23 @@
+/* Whole factorisations. Inputs are left unchanged, and none that holds NaN or Inf reaches LAPACK
+ * (dgesdd can hang on Inf): the answer is then PEAS_NOT_FINITE. */
+#ifndef PEAS_FACTOR_H
+#define PEAS_FACTOR_H
+
+#include "matrix/context.h"
+
+/* x = V diag(values) Vᵀ for a symmetric x, values ascending. `vectors` may be NULL. */
+peas_code peas_eigh(peas_context *context, int n, const double *x, double *values, double *vectors);
+
+/* x = U diag(values) Vᵀ, values descending. With k = min(rows, cols), U is rows × k and V is
+ * cols × k; both may be NULL together. */
+peas_code peas_svd(peas_context *context, int rows, int cols, const double *x, double *u,
+                   double *values, double *v);
+
+/* x = L Lᵀ with L lower triangular, for a symmetric x. */
+peas_code peas_cholesky(int n, const double *x, double *lower);
+
+/* Solves a out = b, with a n × n and b n × count. */
+peas_code peas_linear_solve(peas_context *context, int n, int count, const double *a,
+                            const double *b, double *out);
+
+#endif

@@ -1,0 +1,65 @@
+/* The operator interface: a function on rows × cols matrices, as the methods see it. */
+#ifndef PEAS_OPERATOR_H
+#define PEAS_OPERATOR_H
+
+#include "matrix/context.h"
+#include "matrix/vector.h"
+
+typedef struct peas_operator peas_operator;
+
+/* Every member but `value` may be NULL. Arrays hold `size` doubles, and an output is never an
+ * input. A value is +∞ outside the domain; violations of the size of rounding count as inside. */
+typedef struct {
+    peas_code (*value)(peas_operator *self, const double *x, double *value);
+    /* point = argmin f + ‖· − x‖²/(2 step), and value = f(point). */
+    peas_code (*prox)(peas_operator *self, const double *x, double step, double *point,
+                      double *value);
+    /* Outside the interior of the domain: PEAS_OUTSIDE_DOMAIN. */
+    peas_code (*gradient)(peas_operator *self, const double *x, double *gradient, double *value);
+    /* Prepares `jacobian` for the last prox, whose x and point the caller has left unchanged, and
+     * estimates the Jacobian's diagonal, in [0, 1], for preconditioning. */
+    peas_code (*linearize)(peas_operator *self, double *diagonal);
+    /* The product with a generalised Jacobian of x ↦ prox(x): symmetric, between 0 and I. */
+    void (*jacobian)(peas_operator *self, const double *direction, double *product);
+    /* The value of the conjugate, sup ⟨y, ·⟩ − f. */
+    peas_code (*conjugate)(peas_operator *self, const double *y, double *value);
+} peas_operator_class;
+
+/* An operator is a struct that starts with this one. */
+struct peas_operator {
+    const peas_operator_class *class;
+    peas_context *context;
+    int rows, cols;
+    size_t size;
+    struct {
+        const double *x, *point;
+        double step;
+    } last; /* the arguments of the last prox */
+};
+
+/* The shape and the context that a new operator is made for. */
+typedef struct {
+    peas_context *context;
+    int rows, cols;
+} peas_space;
+
+static inline peas_space peas_space_of(const peas_operator *f) {
+    return (peas_space){f->context, f->rows, f->cols};
+}
+
+/* A zeroed operator of `bytes` bytes. */
+void *peas_operator_new(peas_space space, const peas_operator_class *class, size_t bytes);
+
+/* A workspace of the operator's size, allocated on first use. */
+static inline double *peas_buffer(const peas_operator *f, double **slot) {
+    return peas_workspace(f->context, slot, f->size);
+}
+
+/* Calls through the class. A missing member gives PEAS_UNSUPPORTED. */
+peas_code peas_value(peas_operator *f, const double *x, double *value);
+peas_code peas_prox(peas_operator *f, const double *x, double step, double *point, double *value);
+peas_code peas_gradient(peas_operator *f, const double *x, double *gradient, double *value);
+peas_code peas_linearize(peas_operator *f, double *diagonal);
+void peas_jacobian(peas_operator *f, const double *direction, double *product);
+
+#endif

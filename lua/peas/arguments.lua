@@ -1,0 +1,172 @@
+--- Checks at the public edge. Each returns its value, or raises an error that names the argument
+--- and points at the caller's line.
+local core = require "peas.core"
+
+---@alias peas.Check fun(value: any, name: string): any
+
+local arguments = {}
+
+local library = debug.getinfo(1, "S").source:match("^(.*)arguments%.lua$") or "\0"
+
+--- Raises a formatted error at the nearest caller outside the library.
+---@param format string
+---@param ... any
+function arguments.fail(format, ...)
+  local level = 2
+  repeat
+    level = level + 1
+    local caller = debug.getinfo(level, "S")
+  until not caller or (caller.what ~= "C" and caller.source:sub(1, #library) ~= library)
+  error(format:format(...), level)
+end
+
+--- A value as an error message shows it.
+---@param value any
+---@return string
+function arguments.describe(value)
+  if core.is_matrix(value) then
+    return ("a %dx%d matrix"):format(value.rows, value.cols)
+  elseif type(value) == "string" then
+    return ("%q"):format(value)
+  elseif value ~= value then
+    return "NaN"
+  elseif value == nil or type(value) == "number" or type(value) == "boolean" then
+    return tostring(value)
+  end
+  return "a " .. type(value)
+end
+
+--- A check from a predicate; `wanted` completes "NAME must be ...".
+---@param wanted string
+---@param accepts fun(value: any): any
+---@return peas.Check
+function arguments.rule(wanted, accepts)
+  return function(value, name)
+    if not accepts(value) then
+      arguments.fail("%s must be %s, got %s", name, wanted, arguments.describe(value))
+    end
+    return value
+  end
+end
+
+local rule = arguments.rule
+
+---@param value any
+---@return boolean
+local function is_finite(value)
+  return type(value) == "number" and value > -math.huge and value < math.huge
+end
+
+---@param wanted type
+---@return peas.Check
+local function of_type(wanted)
+  return rule("a " .. wanted, function(value)
+    return type(value) == wanted
+  end)
+end
+
+arguments.boolean = of_type("boolean")
+arguments.string = of_type("string")
+arguments.table = of_type("table")
+arguments.callback = of_type("function")
+arguments.matrix = rule("a matrix", core.is_matrix)
+arguments.finite = rule("a finite number", is_finite)
+
+--- A number that may be infinite.
+arguments.number = rule("a number", function(value)
+  return type(value) == "number" and value == value
+end)
+
+arguments.positive = rule("a finite number > 0", function(value)
+  return is_finite(value) and value > 0
+end)
+
+---@param least number
+---@return peas.Check
+function arguments.at_least(least)
+  return rule(("a finite number >= %g"):format(least), function(value)
+    return is_finite(value) and value >= least
+  end)
+end
+
+arguments.nonnegative = arguments.at_least(0)
+
+--- A whole number, returned as an integer.
+---@param least integer
+---@return peas.Check
+function arguments.integer(least)
+  local check = rule(("a whole number >= %d"):format(least), function(value)
+    return is_finite(value) and math.tointeger(value) and value >= least
+  end)
+  return function(value, name)
+    return math.tointeger(check(value, name))
+  end
+end
+
+---@param choices string[]
+---@return peas.Check
+function arguments.one_of(choices)
+  local allowed = {}
+  for _, choice in ipairs(choices) do
+    allowed[choice] = true
+  end
+  return rule('one of "' .. table.concat(choices, '", "') .. '"', function(value)
+    return allowed[value]
+  end)
+end
+
+--- A matrix without NaN or Inf.
+---@param value any
+---@param name string
+---@return peas.Matrix
+function arguments.finite_matrix(value, name)
+  if not arguments.matrix(value, name):is_finite() then
+    local size, i, j = value:abs():max()
+    local found = size == size and "Inf" or "NaN"
+    arguments.fail("%s must be finite, but entry (%d, %d) is %s", name, i, j, found)
+  end
+  return value
+end
+
+---@param value peas.Matrix
+---@param name string
+---@param rows integer
+---@param cols integer
+---@return peas.Matrix
+function arguments.shaped(value, name, rows, cols)
+  if value.rows ~= rows or value.cols ~= cols then
+    arguments.fail("%s must be %dx%d, got %s", name, rows, cols, arguments.describe(value))
+  end
+  return value
+end
+
+--- The keys of a table, sorted.
+---@param entries table<string, any>
+---@return string[]
+function arguments.keys(entries)
+  local keys = {}
+  for key in pairs(entries) do
+    keys[#keys + 1] = key
+  end
+  table.sort(keys)
+  return keys
+end
+
+--- A checked copy of a table of options, which may be nil. An unknown option is an error.
+---@param given any
+---@param checks table<string, peas.Check> by option
+---@param owner string the function that takes them
+---@return table
+function arguments.options(given, checks, owner)
+  local options = {}
+  for key, value in pairs(given == nil and {} or arguments.table(given, owner .. ": options")) do
+    if not checks[key] then
+      local known = table.concat(arguments.keys(checks), ", ")
+      arguments.fail("%s: unknown option %s; it takes %s", owner, arguments.describe(key), known)
+    end
+    options[key] = checks[key](value, owner .. ": " .. key)
+  end
+  return options
+end
+
+return arguments

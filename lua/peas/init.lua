@@ -1,0 +1,24 @@
+--- peas: convex optimization over matrices by closed-loop time scaling.
+local core = require "peas.core"
+
+---@class peas
+local peas = {
+  version = "0.1.0",
+  matrix = require "peas.matrix",
+  clock = core.clock,
+}
+
+--- Parts that load on first use.
+local on_demand = {
+  plot = "peas.plot",
+  sweep = "peas.sweep",
+  results = "peas.results",
+  flow = "peas.flow",
+  rate = "peas.rate",
+}
+
+return setmetatable(peas, {
+  __index = function(_, name)
+    return on_demand[name] and (require(on_demand[name]))
+  end,
+})
