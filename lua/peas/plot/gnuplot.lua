@@ -1,0 +1,159 @@
+--- Writing gnuplot scripts, and running them. A picture is laid out in points (1/72 inch).
+local arguments = require "peas.arguments"
+local file = require "peas.io.file"
+local text = require "peas.plot.text"
+
+local gnuplot = {
+  advice = "for pictures, install gnuplot (on Debian: apt-get install gnuplot-nox)",
+  --- The height of a line of text, and a generous width of one character.
+  line = 13,
+  letter = 6.1,
+}
+
+--- By file extension. The font scales give 10-point text in all three.
+local TERMINALS = {
+  svg = function(width, height)
+    local font = '"DejaVu Sans,Verdana,sans-serif,10"'
+    return ("svg size %d,%d dynamic font %s background 'white'"):format(width, height, font)
+  end,
+  pdf = function(width, height)
+    local font = '"DejaVu Sans,10" fontscale 0.75 linewidth 1.8 dashlength 1.4'
+    return ("pdfcairo size %.4f,%.4f font %s"):format(width / 72, height / 72, font)
+  end,
+  png = function(width, height)
+    local font = '"DejaVu Sans,10" fontscale 1.5 linewidth 2 dashlength 1.6 pointscale 2'
+    return ("pngcairo size %d,%d font %s"):format(2 * width, 2 * height, font)
+  end,
+}
+
+---@param path string
+---@return (fun(width: integer, height: integer): string)?
+local function terminal(path)
+  return TERMINALS[path:lower():match("%.(%a+)$")]
+end
+
+local picture = arguments.rule("a file name that ends in .svg, .png or .pdf", function(path)
+  return type(path) == "string" and terminal(path)
+end)
+
+--- Checks one file name or a list of them, and returns a list.
+---@type peas.Check
+function gnuplot.files(value, name)
+  local paths = type(value) == "table" and value[1] and value or { value }
+  for _, path in ipairs(paths) do
+    picture(path, name)
+  end
+  return paths
+end
+
+--- Any text as a string literal. Inside quotes gnuplot still runs `commands`, and it misreads some
+--- doubled quotes, so all punctuation is written in octal. Follow it with `noenhanced`.
+---@param words string
+---@return string
+function gnuplot.quote(words)
+  local escaped = text.printable(words):gsub("%p", function(mark)
+    return ("\\%04o"):format(mark:byte())
+  end)
+  return '"' .. escaped .. '"'
+end
+
+--- Gnuplot divides integers as integers, so every number is written with an exponent.
+---@param x number
+---@return string
+function gnuplot.number(x)
+  return (("%.15e"):format(x):gsub(",", "."):gsub("%.?0*e", "e"))
+end
+
+---@class peas.plot.Script
+---@field width integer
+---@field height integer
+local Script = {}
+Script.__index = Script
+
+---@param width number
+---@param height number
+---@return peas.plot.Script
+function gnuplot.script(width, height)
+  return setmetatable({ width = math.ceil(width), height = math.ceil(height) }, Script)
+end
+
+--- Adds a line. Each `%s` takes a number, or text that is safe already.
+---@param format string
+---@param ... string|number
+function Script:add(format, ...)
+  local values = { ... }
+  for i, value in ipairs(values) do
+    values[i] = type(value) == "number" and gnuplot.number(value) or value
+  end
+  self[#self + 1] = format:format(table.unpack(values))
+end
+
+--- A place, measured from the top left corner.
+---@param x number
+---@param y number
+---@return string
+function Script:at(x, y)
+  local across, up = gnuplot.number(x / self.width), gnuplot.number(1 - y / self.height)
+  return ("screen %s,%s"):format(across, up)
+end
+
+--- Writes a line of text at a place.
+---@param words string?
+---@param x number
+---@param y number
+---@param style string such as "center"
+function Script:label(words, x, y, style)
+  if words then
+    self:add("set label %s at %s %s noenhanced front", gnuplot.quote(words), self:at(x, y), style)
+  end
+end
+
+--- Puts the next plot's frame at a rectangle.
+---@param left number
+---@param top number
+---@param width number
+---@param height number
+function Script:frame(left, top, width, height)
+  self:add("set lmargin at screen %s", left / self.width)
+  self:add("set rmargin at screen %s", (left + width) / self.width)
+  self:add("set tmargin at screen %s", 1 - top / self.height)
+  self:add("set bmargin at screen %s", 1 - (top + height) / self.height)
+end
+
+--- Whether gnuplot is on the PATH.
+---@return boolean
+function gnuplot.available()
+  local pipe <close> = assert(io.popen("command -v gnuplot"))
+  return pipe:read("a") ~= ""
+end
+
+--- A temporary file that goes when the value is closed.
+---@return {path: string}
+local function temporary()
+  return setmetatable({ path = os.tmpname() }, {
+    __close = function(self)
+      os.remove(self.path)
+    end,
+  })
+end
+
+--- Draws into a file. Gnuplot never sees its name, which it could take for a command.
+---@param path string
+function Script:draw(path)
+  local source <close> = temporary()
+  local log <close> = temporary()
+  do
+    local output <close> = assert(io.open(source.path, "wb"))
+    output:write("set encoding utf8\nset terminal ", terminal(path)(self.width, self.height), "\n")
+    assert(output:write(table.concat(self, "\n"), "\n"))
+  end
+  local pipe = assert(io.popen(("gnuplot -d '%s' 2>'%s'"):format(source.path, log.path)))
+  local drawing = pipe:read("a")
+  if not pipe:close() then
+    local input <close> = assert(io.open(log.path))
+    arguments.fail("gnuplot could not draw %s: %s", path, input:read("a"):match("([^\n]*)%s*$"))
+  end
+  file.write(path, drawing)
+end
+
+return gnuplot

@@ -1,0 +1,182 @@
+--- Pictures of runs, of lists of numbers and of matrices, drawn by gnuplot.
+local arguments = require "peas.arguments"
+local figure = require "peas.plot.figure"
+local file = require "peas.io.file"
+local gnuplot = require "peas.plot.gnuplot"
+local heatmap = require "peas.plot.heatmap"
+local panel = require "peas.plot.panel"
+
+---@class peas.PlotOptions
+---@field file? string|string[] ends in .svg, .png or .pdf
+---@field x? string a column of the traces; `k` or `t` unless given
+---@field y? string `value` unless given
+---@field log? "none"|"x"|"y"|"xy" the logarithmic axes
+---@field baseline? number|"min" is subtracted from y
+---@field floor? number smaller values are drawn here
+---@field title? string
+---@field xlabel? string
+---@field ylabel? string
+---@field xrange? number[]
+---@field yrange? number[]
+---@field slopes? (number|{exponent: number, label: string?, curve: (string|integer)?})[]
+---@field equal? boolean the same scale on both axes
+---@field legend? boolean
+---@field size? number[] of one panel, in points
+---@field columns? integer of panels
+
+---@class peas.HeatmapOptions
+---@field file string|string[]
+---@field title? string
+---@field names? {rows: string[]?, cols: string[]?}|false the matrix's own unless given
+---@field range? number[] the values at the ends of the colour bar
+
+---@class peas.plot
+---@overload fun(curves: table, options: peas.PlotOptions): boolean
+local plot = { available = gnuplot.available }
+
+---@param wanted string
+---@param accepts fun(first: number, second: number): boolean
+---@return peas.Check
+local function pair(wanted, accepts)
+  return arguments.rule(wanted, function(value)
+    local first, second = table.unpack(type(value) == "table" and value or {})
+    return type(first) == "number" and type(second) == "number" and accepts(first, second)
+  end)
+end
+
+local range = pair("{ low, high }, finite and with low < high", function(low, high)
+  return -math.huge < low and low < high and high < math.huge
+end)
+
+local SLOPE = {
+  exponent = arguments.finite,
+  label = arguments.string,
+  curve = arguments.rule("a label or a number", function(value)
+    return type(value) == "string" or math.type(value) == "integer"
+  end),
+}
+
+---@type peas.Check
+local function slopes(value, name)
+  local list = {}
+  for i, slope in ipairs(arguments.table(value, name)) do
+    list[i] =
+      arguments.options(type(slope) == "table" and slope or { exponent = slope }, SLOPE, name)
+    arguments.finite(list[i].exponent, name .. ": exponent")
+  end
+  return list
+end
+
+--- The options that each panel may have for itself.
+local PANEL = {
+  x = arguments.string,
+  y = arguments.string,
+  log = arguments.one_of({ "none", "x", "y", "xy" }),
+  baseline = arguments.rule('a finite number or "min"', function(value)
+    return value == "min" or type(value) == "number" and math.abs(value) < math.huge
+  end),
+  floor = arguments.finite,
+  title = arguments.string,
+  xlabel = arguments.string,
+  ylabel = arguments.string,
+  xrange = range,
+  yrange = range,
+  slopes = slopes,
+  equal = arguments.boolean,
+}
+
+---@param base table
+---@param changes table
+---@return table
+local function merged(base, changes)
+  local result = {}
+  for _, source in ipairs({ base, changes }) do
+    for key, value in pairs(source) do
+      result[key] = value
+    end
+  end
+  return result
+end
+
+local FIGURE = merged(PANEL, {
+  file = gnuplot.files,
+  legend = arguments.boolean,
+  columns = arguments.integer(1),
+  size = pair("{ width, height }, from 120 to 5000 points", function(width, height)
+    return width >= 120 and height >= 120 and width <= 5000 and height <= 5000
+  end),
+})
+
+local HEATMAP = {
+  file = gnuplot.files,
+  title = arguments.string,
+  range = range,
+  names = function(value, name)
+    return arguments.options(value or {}, { rows = arguments.table, cols = arguments.table }, name)
+  end,
+}
+
+--- Draws each file; without gnuplot, writes the numbers instead and says so.
+---@param paths string[]?
+---@param script peas.plot.Script
+---@param numbers fun(put: fun(line: string))
+---@return boolean drawn
+local function output(paths, script, numbers)
+  paths = gnuplot.files(paths, "plot: file")
+  if not gnuplot.available() then
+    file.replace(paths[1] .. ".csv", numbers)
+    io.stderr:write(("peas: wrote the numbers to %s.csv; %s\n"):format(paths[1], gnuplot.advice))
+    return false
+  end
+  for _, path in ipairs(paths) do
+    script:draw(path)
+  end
+  return true
+end
+
+--- Draws panels side by side, with one legend. A panel is `{ curves = ..., title = ... }` with any
+--- options in which it differs from the others.
+---@param list table[]
+---@param options peas.PlotOptions
+---@return boolean drawn false if gnuplot is missing
+function plot.panels(list, options)
+  options = arguments.options(options, FIGURE, "plot")
+  local checks, panels = merged(PANEL, { curves = arguments.table }), {}
+  for i, given in ipairs(arguments.table(list, "plot: the panels")) do
+    local own = arguments.options(given, checks, "plot: panel " .. i)
+    local settings = merged(options, own)
+    settings.title = own.title
+    panels[i] = panel.new(own.curves, settings)
+  end
+  if #panels == 0 then
+    arguments.fail("plot: the list of panels is empty")
+  end
+  return output(options.file, figure.script(panels, options), function(put)
+    figure.numbers(panels, put)
+  end)
+end
+
+--- Draws a matrix as a grid of colours, with the names of its rows and columns if it has any.
+---@param X peas.Matrix
+---@param options peas.HeatmapOptions
+---@return boolean drawn false if gnuplot is missing
+function plot.heatmap(X, options)
+  arguments.matrix(X, "heatmap: X")
+  options = arguments.options(options, HEATMAP, "heatmap")
+  options.names = options.names or X.names or {}
+  for _, side in ipairs({ "rows", "cols" }) do
+    local names = options.names[side]
+    if names and #names ~= X[side] then
+      arguments.fail("heatmap: names.%s must have %d entries, got %d", side, X[side], #names)
+    end
+  end
+  return output(options.file, heatmap.script(X, options), function(put)
+    heatmap.numbers(X, put)
+  end)
+end
+
+return setmetatable(plot, {
+  __call = function(_, curves, options)
+    return plot.panels({ { curves = arguments.table(curves, "plot: the curves") } }, options)
+  end,
+})
