@@ -114,7 +114,8 @@ static int spawn(lua_State *L) {
     lua_settop(L, 2);
     handle *self = push_handle(L, CHANNEL_TYPE);
     char **words = check_words(L, 1, 0), **settings = check_environment(L, 2);
-    luaL_argcheck(L, words[0] != NULL, 1, "a program expected");
+    if (words[0] == NULL)
+        return luaL_argerror(L, 1, "a program expected");
     int ends[2];
     if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends) != 0)
         return failure(L, errno);
