@@ -31,6 +31,7 @@ static int decompose(lua_State *L) {
                     singular ? peas_spectrum_singular(spectrum, x->data)
                              : peas_spectrum_eigen(spectrum, x->data),
                     "decompose");
+    peas_check_code(L, peas_spectrum_refine(spectrum, true), "decompose");
     peas_leave_host(&self->host);
     luaL_setmetatable(L, DECOMPOSITION_TYPE);
     peas_copy(spectrum->count, spectrum->values, peas_push_matrix(L, spectrum->count, 1)->data);

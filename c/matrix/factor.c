@@ -1,7 +1,9 @@
 #include "matrix/factor.h"
 
 #include <lapacke.h>
+#include <math.h>
 
+#include "matrix/eigen.h"
 #include "matrix/matrix.h"
 #include "matrix/vector.h"
 
@@ -12,36 +14,81 @@ static peas_code checked_copy(size_t n, const double *x, double *out) {
 
 peas_code peas_eigh(peas_context *context, int n, const double *x, double *values,
                     double *vectors) {
-    size_t size = (size_t)n * n, length = 1 + 40 * (size_t)n + (vectors ? 2 * size : 0);
-    if (length > INT_MAX)
-        return PEAS_TOO_LARGE;
-    double *work = peas_doubles(context, length);
-    int *integers = context->allocate(context, 3 + 5 * (size_t)n, sizeof(int));
-    double *a = vectors ? vectors : peas_doubles(context, size);
-    PEAS_TRY(checked_copy(size, x, a));
+    peas_eigen eigen = {.context = context, .capacity = n};
+    double skew;
     context->decompositions++;
-    int info = LAPACKE_dsyevd_work(LAPACK_COL_MAJOR, vectors ? 'V' : 'N', 'L', n, a, n, values,
-                                   work, (int)length, integers, 3 + 5 * n);
-    return info == 0 ? PEAS_OK : PEAS_LAPACK_FAILED;
+    PEAS_TRY(peas_eigen_symmetric(&eigen, n, x, &skew));
+    peas_copy(n, eigen.values, values);
+    if (vectors)
+        peas_eigen_vectors(&eigen, 0, n, vectors);
+    return PEAS_OK;
+}
+
+/* Through the Gram matrix, which is as accurate as any route when all singular values are within a
+ * small factor of each other. That is common for a matrix with one long side. */
+static bool svd_by_gram(peas_context *context, int rows, int cols, const double *x, double *u,
+                        double *values, double *v) {
+    bool wide = rows < cols;
+    int k = wide ? rows : cols, length = wide ? cols : rows;
+    peas_eigen eigen = {.context = context, .capacity = k};
+    if (length / 2 < k || peas_eigen_gram(&eigen, k, length, wide, x) != PEAS_OK ||
+        eigen.values[0] < peas_max(eigen.values[k - 1] / 64, 1e-200))
+        return false;
+    for (int j = 0; j < k; j++)
+        values[j] = sqrt(eigen.values[k - 1 - j]);
+    if (!u)
+        return true;
+    double *vectors = peas_doubles(context, (size_t)k * k), *small = wide ? u : v;
+    peas_eigen_vectors(&eigen, 0, k, vectors);
+    for (int j = 0; j < k; j++)
+        peas_copy(k, vectors + peas_index(k, 0, k - 1 - j), small + peas_index(k, 0, j));
+    for (int j = 0; j < k; j++)
+        peas_scale(k, 1 / values[j], small + peas_index(k, 0, j), vectors + peas_index(k, 0, j));
+    peas_product(wide, false, length, k, k, 1, x, vectors, 0, wide ? v : u);
+    return true;
+}
+
+/* LAPACK's divide and conquer or, where that does not converge, its QR iteration. Both are faster
+ * on the tall one of x and xᵀ. */
+static peas_code svd_by_lapack(peas_context *context, int rows, int cols, const double *x,
+                               double *u, double *values, double *v, int length) {
+    bool wide = rows < cols;
+    int k = wide ? rows : cols, m = wide ? cols : rows, info = 1;
+    double *a = peas_doubles(context, (size_t)m * k), *work = peas_doubles(context, length);
+    double *left = wide ? v : u, *right = wide ? u : v;
+    int *integers = context->allocate(context, 8 * (size_t)k, sizeof(int));
+    char job = u ? 'S' : 'N';
+    for (int attempt = 0; attempt < 2 && info != 0; attempt++) {
+        if (wide)
+            peas_transpose(rows, cols, x, a);
+        else
+            peas_copy((size_t)m * k, x, a);
+        info = attempt == 0 ? LAPACKE_dgesdd_work(LAPACK_COL_MAJOR, job, m, k, a, m, values, left,
+                                                  m, right, k, work, length, integers)
+                            : LAPACKE_dgesvd_work(LAPACK_COL_MAJOR, job, job, m, k, a, m, values,
+                                                  left, m, right, k, work, length);
+    }
+    if (info != 0)
+        return PEAS_LAPACK_FAILED;
+    if (u) {
+        peas_copy((size_t)k * k, right, a);
+        peas_transpose(k, k, a, right);
+    }
+    return peas_all_finite(k, values) ? PEAS_OK : PEAS_NOT_FINITE;
 }
 
 peas_code peas_svd(peas_context *context, int rows, int cols, const double *x, double *u,
                    double *values, double *v) {
-    int k = rows < cols ? rows : cols;
-    size_t length = 4 * (size_t)k * k + 80 * (size_t)k + 64 * ((size_t)rows + cols);
+    size_t k = rows < cols ? rows : cols, m = rows < cols ? cols : rows;
+    size_t length = (u ? 4 * k * k : 0) + 80 * k + 64 * (m < 2 * k ? m + k : 2 * k) + m;
     if (length > INT_MAX)
         return PEAS_TOO_LARGE;
-    double *a = peas_doubles(context, (size_t)rows * cols), *work = peas_doubles(context, length);
-    double *vt = v ? peas_doubles(context, (size_t)k * cols) : NULL;
-    int *integers = context->allocate(context, 8 * (size_t)k, sizeof(int));
-    PEAS_TRY(checked_copy((size_t)rows * cols, x, a));
     context->decompositions++;
-    if (LAPACKE_dgesdd_work(LAPACK_COL_MAJOR, u ? 'S' : 'N', rows, cols, a, rows, values, u, rows,
-                            vt, k, work, (int)length, integers) != 0)
-        return PEAS_LAPACK_FAILED;
-    if (v)
-        peas_transpose(k, cols, vt, v);
-    return PEAS_OK;
+    if (svd_by_gram(context, rows, cols, x, u, values, v))
+        return PEAS_OK;
+    if (!peas_all_finite(m * k, x))
+        return PEAS_NOT_FINITE;
+    return svd_by_lapack(context, rows, cols, x, u, values, v, (int)length);
 }
 
 peas_code peas_cholesky(int n, const double *x, double *lower) {

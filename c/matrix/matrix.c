@@ -3,6 +3,8 @@
 #include <cblas.h>
 #include <math.h>
 
+#include "matrix/vector.h"
+
 /* Passes that read both x[i, j] and x[j, i] go tile by tile, to stay in the cache. */
 enum { TILE = 32 };
 
@@ -47,10 +49,25 @@ bool peas_is_symmetric(int n, const double *x) {
     return true;
 }
 
+void peas_add_skew(int n, double share, const double *x, double *out) {
+    FOR_LOWER_TRIANGLE(n) {
+        double part = share * (x[peas_index(n, i, j)] / 2 - x[peas_index(n, j, i)] / 2);
+        out[peas_index(n, i, j)] += part;
+        out[peas_index(n, j, i)] -= part;
+    }
+}
+
+void peas_scale_columns(int rows, int cols, const double *factors, const double *x, double *out) {
+    for (int j = 0; j < cols; j++)
+        peas_scale(rows, factors[j], x + peas_index(rows, 0, j), out + peas_index(rows, 0, j));
+}
+
 void peas_product(bool transpose_a, bool transpose_b, int m, int n, int k, double alpha,
                   const double *a, const double *b, double beta, double *c) {
     enum CBLAS_TRANSPOSE form = transpose_a ? CblasTrans : CblasNoTrans;
     int a_rows = transpose_a ? k : m;
+    if (n == 1 && beta == 0)
+        peas_fill(m, 0, c); /* dgemv scales what it finds, NaN included */
     if (n == 1)
         cblas_dgemv(CblasColMajor, form, a_rows, transpose_a ? m : k, alpha, a, a_rows, b, 1, beta,
                     c, 1);

@@ -31,6 +31,10 @@ void peas_symmetrize(int n, const double *x, double *out);
 /* Copies the lower triangle onto the upper. */
 void peas_mirror(int n, double *x);
 bool peas_is_symmetric(int n, const double *x);
+/* out += share (x − xᵀ)/2; out is not x. */
+void peas_add_skew(int n, double share, const double *x, double *out);
+/* out = x diag(factors); out may be x. */
+void peas_scale_columns(int rows, int cols, const double *factors, const double *x, double *out);
 
 /* c (m × n) = alpha op(a) op(b) + beta c, where op transposes on request and op(a) is m × k. */
 void peas_product(bool transpose_a, bool transpose_b, int m, int n, int k, double alpha,

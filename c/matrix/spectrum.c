@@ -1,87 +1,140 @@
 #include "matrix/spectrum.h"
 
-#include <lapacke.h>
-#include <string.h>
+#include <cblas.h>
+#include <math.h>
 
 #include "matrix/matrix.h"
+#include "matrix/singular.h"
 #include "matrix/vector.h"
 
 void peas_spectrum_init(peas_spectrum *self, peas_context *context, int rows, int cols) {
-    *self = (peas_spectrum){
-        .context = context, .rows = rows, .cols = cols, .count = rows < cols ? rows : cols};
+    int count = rows < cols ? rows : cols;
+    *self = (peas_spectrum){.context = context,
+                            .rows = rows,
+                            .cols = cols,
+                            .count = count,
+                            .length = rows < cols ? cols : rows,
+                            .eigen = {.context = context, .capacity = count}};
 }
 
-static size_t work_length(const peas_spectrum *self) {
-    size_t k = self->count;
-    return 4 * k * k + 80 * k + 64 * ((size_t)self->rows + self->cols);
-}
-
-static peas_code begin(peas_spectrum *self, const double *x, bool symmetric) {
-    size_t size = (size_t)self->rows * self->cols, k = self->count;
-    if (work_length(self) > INT_MAX)
-        return PEAS_TOO_LARGE;
-    if (!peas_all_finite(size, x))
-        return PEAS_NOT_FINITE;
-    peas_workspace(self->context, &self->values, k);
-    peas_workspace(self->context, &self->left, self->rows * k);
-    peas_workspace(self->context, &self->work, size + work_length(self));
-    if (!self->integers)
-        self->integers = self->context->allocate(self->context, 8 * k, sizeof(int));
+static void begin(peas_spectrum *self, const double *x, bool symmetric) {
+    self->weights = peas_workspace(self->context, &self->values, 3 * (size_t)self->count);
+    self->weights += self->count;
     self->x = x;
     self->symmetric = symmetric;
     self->skew = 0;
+    self->rough = self->missing_first = 0;
+    self->missing_last = self->count;
     self->context->decompositions++;
-    return PEAS_OK;
 }
 
 peas_code peas_spectrum_eigen(peas_spectrum *self, const double *x) {
-    int n = self->count;
-    PEAS_TRY(begin(self, x, true));
-    peas_symmetrize(n, x, self->left);
-    self->skew = peas_distance((size_t)n * n, x, self->left);
-    int info = LAPACKE_dsyevd_work(LAPACK_COL_MAJOR, 'V', 'L', n, self->left, n, self->values,
-                                   self->work, (int)work_length(self), self->integers, 8 * n);
-    return info == 0 ? PEAS_OK : PEAS_LAPACK_FAILED;
+    begin(self, x, true);
+    PEAS_TRY(peas_eigen_symmetric(&self->eigen, self->count, x, &self->skew));
+    peas_copy(self->count, self->eigen.values, self->values);
+    return PEAS_OK;
 }
 
 peas_code peas_spectrum_singular(peas_spectrum *self, const double *x) {
-    int m = self->rows, n = self->cols, k = self->count;
-    size_t size = (size_t)m * n;
-    if (m == n && peas_is_symmetric(n, x))
+    if (self->rows == self->cols && peas_is_symmetric(self->count, x))
         return peas_spectrum_eigen(self, x);
-    PEAS_TRY(begin(self, x, false));
-    peas_workspace(self->context, &self->right, (size_t)k * n);
-    peas_copy(size, x, self->work);
-    int info = LAPACKE_dgesdd_work(LAPACK_COL_MAJOR, 'S', m, n, self->work, m, self->values,
-                                   self->left, m, self->right, k, self->work + size,
-                                   (int)work_length(self), self->integers);
-    return info == 0 ? PEAS_OK : PEAS_LAPACK_FAILED;
+    begin(self, x, false);
+    return peas_singular_decompose(self);
+}
+
+const double *peas_spectrum_vectors(peas_spectrum *self, int first, int last) {
+    int n = self->count;
+    double *v = peas_workspace(self->context, &self->vectors, (size_t)n * n);
+    first = first > self->missing_first ? first : self->missing_first;
+    last = last < self->missing_last ? last : self->missing_last;
+    if (first >= last)
+        first = last = self->missing_last;
+    peas_eigen_vectors(&self->eigen, self->missing_first, first,
+                       v + peas_index(n, 0, self->missing_first));
+    peas_eigen_vectors(&self->eigen, last, self->missing_last, v + peas_index(n, 0, last));
+    self->missing_first = first;
+    self->missing_last = last;
+    return v;
+}
+
+peas_plateau peas_spectrum_plateau(const peas_spectrum *self, const double *values) {
+    int n = self->count;
+    const double *old = self->values;
+    /* Subtracting from x leaves errors of x's size, which must not swamp the result. */
+    bool subtract = peas_largest(n, old) / 16 <= peas_largest(n, values);
+    peas_plateau best = {0, 0, 0, 0};
+    for (int last = 1, level_first = 0, same_first = 0; last <= n; last++) {
+        double level = values[last - 1];
+        if (level != values[level_first])
+            level_first = last - 1;
+        if (level != old[last - 1] || !subtract)
+            same_first = last;
+        int length = last - level_first;
+        if (length > best.last - best.first && (level == 0 || (self->symmetric && length > n / 8)))
+            best = (peas_plateau){level_first, last, 0, level};
+        if (last - same_first > best.last - best.first)
+            best = (peas_plateau){same_first, last, 1, 0};
+    }
+    return best;
+}
+
+/* Adds Σ weightᵢ vᵢ vᵢᵀ over the weights of one sign to the lower triangle of out. */
+static void accumulate(peas_spectrum *self, double sign, double *out) {
+    int n = self->count, width = 0;
+    double *panel = self->eigen.panel;
+    for (int i = 0; i < n; i++) {
+        if (sign * self->weights[i] > 0)
+            peas_scale(n, sqrt(sign * self->weights[i]), self->vectors + peas_index(n, 0, i),
+                       panel + peas_index(n, 0, width++));
+        if (width == PEAS_PANEL || (width > 0 && i == n - 1)) {
+            cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, n, width, sign, panel, n, 1, out,
+                        n);
+            width = 0;
+        }
+    }
+}
+
+/* out = slope · (x + xᵀ)/2 + level · I + the correction outside the plateau. */
+static void rebuild_symmetric(peas_spectrum *self, const double *values, peas_plateau plateau,
+                              double *out) {
+    int n = self->count;
+    if (plateau.slope == 1)
+        peas_symmetrize(n, self->x, out);
+    else
+        peas_fill((size_t)n * n, 0, out);
+    for (int i = 0; i < n; i++) {
+        out[peas_index(n, i, i)] += plateau.level;
+        self->weights[i] = values[i] - plateau.slope * self->values[i] - plateau.level;
+    }
+    if (plateau.last - plateau.first == n)
+        return;
+    peas_spectrum_vectors(self, plateau.first, plateau.last);
+    accumulate(self, 1, out);
+    accumulate(self, -1, out);
+    peas_mirror(n, out);
 }
 
 peas_code peas_spectrum_rebuild(peas_spectrum *self, const double *values, double skew_share,
                                 double *out) {
-    int m = self->rows, n = self->cols, k = self->count;
-    if (!peas_all_finite(k, values))
+    size_t size = (size_t)self->rows * self->cols;
+    if (!peas_all_finite(self->count, values))
         return PEAS_NOT_FINITE;
-    if (memcmp(values, self->values, k * sizeof(double)) == 0) {
-        peas_copy((size_t)m * n, self->x, out);
-        if (self->skew == 0 || skew_share == 1)
-            return PEAS_OK;
-        peas_symmetrize(n, out, out);
-    } else {
-        for (int j = 0; j < k; j++)
-            peas_scale(m, values[j], self->left + peas_index(m, 0, j),
-                       self->work + peas_index(m, 0, j));
-        peas_fill((size_t)m * n, 0, out);
-        peas_product(false, self->symmetric, m, n, k, 1, self->work,
-                     self->symmetric ? self->left : self->right, 1, out);
-        if (self->symmetric)
-            peas_mirror(n, out);
+    peas_plateau plateau = peas_spectrum_plateau(self, values);
+    bool whole = plateau.last - plateau.first == self->count;
+    bool skew = self->skew != 0 && skew_share != 0;
+    if (whole && peas_distance(self->count, values, self->values) == 0 &&
+        (!self->symmetric || skew_share == 1)) {
+        peas_copy(size, self->x, out);
+        return PEAS_OK;
     }
-    if (self->skew != 0 && skew_share != 0)
-        for (int j = 0; j < n; j++)
-            for (int i = 0; i < n; i++)
-                out[peas_index(n, i, j)] += skew_share * (self->x[peas_index(n, i, j)] / 2 -
-                                                          self->x[peas_index(n, j, i)] / 2);
-    return PEAS_OK;
+    if (self->symmetric)
+        rebuild_symmetric(self, values, plateau, out);
+    else if (whole)
+        peas_fill(size, 0, out);
+    else
+        PEAS_TRY(peas_singular_rebuild(self, values, plateau, out));
+    if (skew)
+        peas_add_skew(self->count, skew_share, self->x, out);
+    bool huge = skew || peas_largest(self->count, values) > 1e300;
+    return !huge || peas_all_finite(size, out) ? PEAS_OK : PEAS_NOT_FINITE;
 }

@@ -2,18 +2,20 @@
 
 #include <math.h>
 
-#include "matrix/spectrum.h"
+#include "prox/lift_jacobian.h"
 
 typedef struct {
     peas_operator base;
     peas_operator *g;
     bool singular, free_skew;
     peas_spectrum spectrum;
-    double *mapped; /* g's prox or gradient at the spectrum */
+    bool at_last_prox;              /* whether the spectrum is still that of the last prox */
+    double *values, *point, *slope; /* the arguments of g's prox, and g's gradient */
+    peas_lift_jacobian *jacobian;
 } lift;
 
 static peas_code decompose(lift *self, const double *x) {
-    peas_buffer(self->g, &self->mapped);
+    self->at_last_prox = false;
     return self->singular ? peas_spectrum_singular(&self->spectrum, x)
                           : peas_spectrum_eigen(&self->spectrum, x);
 }
@@ -27,16 +29,36 @@ static bool outside(const lift *self) {
 static peas_code lift_value(peas_operator *f, const double *x, double *value) {
     lift *self = (lift *)f;
     PEAS_TRY(decompose(self, x));
+    PEAS_TRY(peas_spectrum_refine(&self->spectrum, false));
     *value = INFINITY;
     return outside(self) ? PEAS_OK : peas_value(self->g, self->spectrum.values, value);
+}
+
+static peas_code prox_of_spectrum(lift *self, double step, double *value) {
+    peas_copy(self->g->size, self->spectrum.values, peas_buffer(self->g, &self->values));
+    return peas_prox(self->g, self->values, step, peas_buffer(self->g, &self->point), value);
+}
+
+/* Where g's prox sends an upper bound of a singular value to 0, the prox is the same for every
+ * smaller value in its place, as g ignores signs. Otherwise the rough values are refined. */
+static peas_code map_spectrum(lift *self, const double *x, double step, double *value) {
+    PEAS_TRY(decompose(self, x));
+    PEAS_TRY(prox_of_spectrum(self, step, value));
+    if (peas_norm(self->spectrum.rough, self->point) != 0) {
+        PEAS_TRY(peas_spectrum_refine(&self->spectrum, true));
+        PEAS_TRY(prox_of_spectrum(self, step, value));
+    }
+    self->at_last_prox = true;
+    return PEAS_OK;
 }
 
 static peas_code lift_prox(peas_operator *f, const double *x, double step, double *point,
                            double *value) {
     lift *self = (lift *)f;
-    PEAS_TRY(decompose(self, x));
-    PEAS_TRY(peas_prox(self->g, self->spectrum.values, step, self->mapped, value));
-    return peas_spectrum_rebuild(&self->spectrum, self->mapped, self->free_skew, point);
+    if (!self->g->class->prox)
+        return PEAS_UNSUPPORTED;
+    PEAS_TRY(map_spectrum(self, x, step, value));
+    return peas_spectrum_rebuild(&self->spectrum, self->point, self->free_skew, point);
 }
 
 static peas_code lift_gradient(peas_operator *f, const double *x, double *gradient, double *value) {
@@ -46,13 +68,35 @@ static peas_code lift_gradient(peas_operator *f, const double *x, double *gradie
     PEAS_TRY(decompose(self, x));
     if (outside(self))
         return PEAS_OUTSIDE_DOMAIN;
-    PEAS_TRY(peas_gradient(self->g, self->spectrum.values, self->mapped, value));
-    return peas_spectrum_rebuild(&self->spectrum, self->mapped, 0, gradient);
+    PEAS_TRY(peas_spectrum_refine(&self->spectrum, true));
+    PEAS_TRY(
+        peas_gradient(self->g, self->spectrum.values, peas_buffer(self->g, &self->slope), value));
+    return peas_spectrum_rebuild(&self->spectrum, self->slope, 0, gradient);
+}
+
+static peas_code lift_linearize(peas_operator *f, double *diagonal) {
+    lift *self = (lift *)f;
+    double value;
+    if (!self->g->class->linearize)
+        return PEAS_UNSUPPORTED;
+    if (!self->at_last_prox)
+        PEAS_TRY(map_spectrum(self, f->last.x, f->last.step, &value));
+    if (!self->jacobian)
+        self->jacobian =
+            peas_lift_jacobian_new(&self->spectrum, self->g, self->singular, self->free_skew);
+    return peas_lift_linearize(self->jacobian, &self->spectrum, diagonal);
+}
+
+static void lift_jacobian(peas_operator *f, const double *direction, double *product) {
+    peas_lift_product(((lift *)f)->jacobian, direction, product);
 }
 
 static peas_operator *new_lift(peas_space space, peas_operator *g, bool singular, bool free_skew) {
-    static const peas_operator_class class = {
-        .value = lift_value, .prox = lift_prox, .gradient = lift_gradient};
+    static const peas_operator_class class = {.value = lift_value,
+                                              .prox = lift_prox,
+                                              .gradient = lift_gradient,
+                                              .linearize = lift_linearize,
+                                              .jacobian = lift_jacobian};
     lift *self = peas_operator_new(space, &class, sizeof(lift));
     self->g = g;
     self->singular = singular;

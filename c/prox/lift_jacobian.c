@@ -1,0 +1,298 @@
+/* In the basis of the vectors, where a direction H is K = Uᵀ H V, the Jacobian of a lifted prox
+ * σ ↦ p is g's own on the diagonal of K. Elsewhere it multiplies K's symmetric part by the divided
+ * differences (pᵢ − pⱼ)/(σᵢ − σⱼ), its skew part by (pᵢ + pⱼ)/(σᵢ + σⱼ), and what U does not span
+ * by pⱼ/σⱼ (Lewis and Sendov, 2001; Ding, Sun, Sun and Toh, 2018).
+ *
+ * On a plateau all of these equal its slope. So the product is slope · H plus a correction that
+ * involves the other, active, vectors, and the vectors are kept with the active ones first. */
+#include "prox/lift_jacobian.h"
+
+#include <math.h>
+
+#include "matrix/matrix.h"
+
+/* The eigenvalue lift forms the lower triangle of K, in strips of this many columns. */
+enum { STRIP = 96 };
+
+struct peas_lift_jacobian {
+    peas_operator *g;
+    bool singular, free_skew, symmetric, wide;
+    int count, length, active;
+    int shift; /* vector j here is number (j + shift) mod count of g */
+    double slope, scale;
+    double *estimate, *limits, *probe, *response; /* in g's order */
+    double *outer;                                /* pⱼ/σⱼ − slope */
+    double *u, *v;
+    double *same, *crossed; /* Kᵢⱼ becomes same · Kᵢⱼ + crossed · Kⱼᵢ, beyond slope · Kᵢⱼ */
+    double *tall, *inner, *flat, *small; /* H V, K's active columns, the rest of its rows, Hᵀ U */
+};
+
+peas_lift_jacobian *peas_lift_jacobian_new(const peas_spectrum *spectrum, peas_operator *g,
+                                           bool singular, bool free_skew) {
+    peas_context *context = spectrum->context;
+    size_t k = spectrum->count, size = k * spectrum->length;
+    peas_lift_jacobian *self = peas_object(context, sizeof(peas_lift_jacobian));
+    self->g = g;
+    self->singular = singular;
+    self->free_skew = free_skew;
+    self->wide = spectrum->rows < spectrum->cols;
+    self->count = spectrum->count;
+    self->length = spectrum->length;
+    double **vectors[] = {&self->estimate, &self->limits, &self->probe, &self->response,
+                          &self->outer};
+    for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
+        *vectors[i] = peas_doubles(context, k);
+    self->v = peas_doubles(context, k * k);
+    self->same = peas_doubles(context, k * k);
+    self->inner = peas_doubles(context, k * k);
+    self->tall = peas_doubles(context, size);
+    if (singular) {
+        self->u = peas_doubles(context, size);
+        self->crossed = peas_doubles(context, k * k);
+        self->small = peas_doubles(context, k * k);
+        self->flat = peas_doubles(context, k * k / 4 + 1);
+    }
+    return self;
+}
+
+static int original(const peas_lift_jacobian *self, int j) {
+    return j < self->count - self->shift ? j + self->shift : j + self->shift - self->count;
+}
+
+/* At a tie the divided difference tends to ∂pⱼ/∂σⱼ − sign ∂pⱼ/∂σᵢ, which is more than g's diagonal
+ * tells unless g is separable. By g's symmetry it is the same for every i that ties with j. */
+static double limit(peas_lift_jacobian *self, int i, int j, double sign) {
+    if (isnan(self->limits[j])) {
+        peas_fill(self->count, 0, self->probe);
+        self->probe[i] = -sign;
+        self->probe[j] = 1;
+        peas_jacobian(self->g, self->probe, self->response);
+        self->limits[j] = self->response[j];
+    }
+    return self->limits[j];
+}
+
+/* (pⱼ − sign pᵢ)/(σⱼ − sign σᵢ) less the plateau's slope. Where rounding in p would swamp the
+ * quotient, its limit stands in. */
+static double difference(peas_lift_jacobian *self, int i, int j, double sign) {
+    const double *x = self->g->last.x, *p = self->g->last.point;
+    i = original(self, i);
+    j = original(self, j);
+    double gap = x[j] - sign * x[i];
+    bool tied = fabs(gap) <= 1e-8 * fabs(x[j]) + 1e-13 * self->scale;
+    double ratio = tied ? limit(self, i, j, sign) : (p[j] - sign * p[i]) / gap;
+    return peas_clamp(ratio, 0, 1) - self->slope;
+}
+
+/* Keeps the longest part of the plateau on which g's Jacobian is slope · I too. A product with a
+ * random vector shows which rows those are. */
+static peas_plateau confirm(peas_lift_jacobian *self, peas_plateau plateau) {
+    peas_plateau best = {0, 0, 0, 0};
+    if (plateau.first == plateau.last || (self->singular && plateau.level != 0))
+        return best;
+    peas_uniform(self->count, 1, self->probe);
+    peas_jacobian(self->g, self->probe, self->response);
+    for (int first = plateau.first, i = first; i < plateau.last; i++)
+        if (fabs(self->response[i] - plateau.slope * self->probe[i]) > 1e-15)
+            first = i + 1;
+        else if (i + 1 - first > best.last - best.first)
+            best = (peas_plateau){first, i + 1, plateau.slope, plateau.level};
+    /* The singular product costs 12 for each active vector, or 8 for each when all are. */
+    return self->singular && 3 * (best.last - best.first) < self->count ? (peas_plateau){0, 0, 0, 0}
+                                                                        : best;
+}
+
+static void load(const peas_lift_jacobian *self, int rows, const double *vectors, bool squared,
+                 double *out) {
+    size_t size = (size_t)rows * self->count, split = (size_t)rows * self->shift;
+    peas_copy(size - split, vectors + split, out);
+    peas_copy(split, vectors, out + (size - split));
+    if (squared)
+        peas_multiply(size, out, out, out);
+}
+
+/* Strip s holds the rows from s on, and starts where column s of a full array would. */
+static size_t strip_index(int n, int i, int j) {
+    int first = j / STRIP * STRIP;
+    return peas_index(n, 0, first) + peas_index(n - first, i - first, j - first);
+}
+
+static int strip_width(const peas_lift_jacobian *self, int first) {
+    return self->active - first < STRIP ? self->active - first : STRIP;
+}
+
+/* Replaces the diagonal of K, which `at` locates, by g's Jacobian at it less slope times it. */
+static void map_diagonal(peas_lift_jacobian *self, size_t (*at)(int n, int i, int j)) {
+    peas_fill(self->count, 0, self->probe);
+    for (int j = 0; j < self->active; j++)
+        self->probe[original(self, j)] = self->inner[at(self->count, j, j)];
+    peas_jacobian(self->g, self->probe, self->response);
+    for (int j = 0; j < self->active; j++) {
+        double *entry = self->inner + at(self->count, j, j);
+        *entry = self->response[original(self, j)] - (self->slope + self->outer[j]) * *entry;
+    }
+}
+
+/* out = the symmetric part of slope · out + V (same ∘ inner) Vᵀ. */
+static void assemble_symmetric(peas_lift_jacobian *self, double *out) {
+    int n = self->count;
+    for (int first = 0; first < self->active; first += STRIP) {
+        int width = strip_width(self, first);
+        size_t at = peas_index(n, 0, first);
+        peas_multiply((size_t)(n - first) * width, self->same + at, self->inner + at,
+                      self->inner + at);
+        peas_product(false, false, n, width, n - first, 1, self->v + at, self->inner + at, 0,
+                     self->tall + at);
+    }
+    peas_product(false, true, n, n, self->active, 1, self->tall, self->v, self->slope, out);
+    peas_symmetrize(n, out, out);
+}
+
+static void linearize_symmetric(peas_lift_jacobian *self, double *diagonal) {
+    int n = self->count;
+    for (int j = 0; j < self->active; j++) {
+        int first = j / STRIP * STRIP;
+        double *same = self->same + strip_index(n, first, j);
+        peas_fill(j - first, 0, same);
+        same[j - first] = 1;
+        for (int i = j + 1; i < n; i++)
+            same[i - first] = 2 * difference(self, i, j, 1);
+        self->outer[j] = 0;
+        peas_fill(n - first, 1, self->inner + strip_index(n, first, j));
+        self->inner[strip_index(n, j, j)] = self->estimate[original(self, j)] - self->slope;
+    }
+    assemble_symmetric(self, diagonal);
+}
+
+static void product_symmetric(peas_lift_jacobian *self, const double *direction, double *product) {
+    int n = self->count;
+    peas_symmetrize(n, direction, product);
+    peas_product(false, false, n, self->active, n, 1, product, self->v, 0, self->tall);
+    for (int first = 0; first < self->active; first += STRIP) {
+        size_t at = peas_index(n, 0, first);
+        peas_product(true, false, n - first, strip_width(self, first), n, 1, self->v + at,
+                     self->tall + at, 0, self->inner + at);
+    }
+    map_diagonal(self, strip_index);
+    assemble_symmetric(self, product);
+    if (self->free_skew)
+        peas_add_skew(n, 1, direction, product);
+}
+
+/* out = beta out + left rightᵀ over the active columns, or the transpose for a wide matrix. */
+static void add_outer(const peas_lift_jacobian *self, const double *left, const double *right,
+                      double beta, double *out) {
+    int m = self->length, k = self->count;
+    if (self->wide)
+        peas_product(false, true, k, m, self->active, 1, right, left, beta, out);
+    else
+        peas_product(false, true, m, k, self->active, 1, left, right, beta, out);
+}
+
+/* out = slope · out + (tall · diag(outer) + U inner) V_activeᵀ + U_active (V_plateau flat)ᵀ */
+static void assemble_singular(peas_lift_jacobian *self, double *out) {
+    int m = self->length, k = self->count, r = self->active;
+    peas_scale_columns(m, r, self->outer, self->tall, self->tall);
+    peas_product(false, false, m, r, k, 1, self->u, self->inner, 1, self->tall);
+    add_outer(self, self->tall, self->v, self->slope, out);
+    if (r == k)
+        return;
+    peas_product(false, false, k, r, k - r, 1, self->v + peas_index(k, 0, r), self->flat, 0,
+                 self->small);
+    add_outer(self, self->u, self->small, 1, out);
+}
+
+static void linearize_singular(peas_lift_jacobian *self, double *diagonal) {
+    int k = self->count, r = self->active;
+    for (int j = 0; j < r; j++) {
+        self->outer[j] = difference(self, j, j, -1);
+        for (int i = 0; i < k; i++) {
+            double minus = i == j ? 0 : difference(self, i, j, 1),
+                   plus = difference(self, i, j, -1);
+            double same =
+                i == j ? self->estimate[original(self, j)] - self->slope : (minus + plus) / 2;
+            self->same[peas_index(k, i, j)] = same;
+            self->crossed[peas_index(k, i, j)] = (minus - plus) / 2;
+            self->inner[peas_index(k, i, j)] = same - self->outer[j];
+            if (i >= r)
+                self->flat[peas_index(k - r, i - r, j)] = same;
+        }
+    }
+    peas_fill((size_t)self->length * r, 1, self->tall);
+    assemble_singular(self, diagonal);
+    if (self->symmetric)
+        peas_symmetrize(k, diagonal, diagonal);
+}
+
+static void product_singular(peas_lift_jacobian *self, const double *direction, double *product) {
+    int m = self->length, k = self->count, r = self->active;
+    peas_product(self->wide, false, m, r, k, 1, direction, self->v, 0, self->tall);
+    peas_product(true, false, k, r, m, 1, self->u, self->tall, 0, self->inner);
+    if (r < k) {
+        peas_product(!self->wide, false, k, r, m, 1, direction, self->u, 0, self->small);
+        peas_product(true, false, k - r, r, k, 1, self->v + peas_index(k, 0, r), self->small, 0,
+                     self->flat);
+    }
+    map_diagonal(self, peas_index);
+    for (int j = 0; j < r; j++)
+        for (int i = j + 1; i < k; i++) {
+            size_t at = peas_index(k, i, j);
+            double *mirrored = i < r ? self->inner + peas_index(k, j, i)
+                                     : self->flat + peas_index(k - r, i - r, j);
+            double below = self->inner[at], above = *mirrored;
+            double same = self->same[at], crossed = self->crossed[at];
+            self->inner[at] = (same - self->outer[j]) * below + crossed * above;
+            *mirrored = (i < r ? same - self->outer[i] : same) * above + crossed * below;
+        }
+    if (self->slope != 0)
+        peas_copy((size_t)m * k, direction, product);
+    assemble_singular(self, product);
+    if (self->symmetric && peas_is_symmetric(k, direction))
+        peas_symmetrize(k, product, product);
+}
+
+/* The diagonal is estimated as by Qi and Sun (2006): the same formula, with the squares of the
+ * vectors' entries and with ones for K. */
+peas_code peas_lift_linearize(peas_lift_jacobian *self, peas_spectrum *spectrum, double *diagonal) {
+    int m = self->length, k = self->count;
+    const double *mapped = self->g->last.point, *u, *v;
+    PEAS_TRY(peas_linearize(self->g, self->estimate));
+    peas_plateau plateau = confirm(self, peas_spectrum_plateau(spectrum, mapped));
+    self->symmetric = spectrum->symmetric;
+    self->scale = peas_largest(k, spectrum->values);
+    self->slope = plateau.slope;
+    self->shift = plateau.last;
+    self->active = k - (plateau.last - plateau.first);
+    peas_fill((size_t)m * k, self->active > 0 ? 1 : self->slope, diagonal);
+    if (self->active == 0)
+        return PEAS_OK;
+
+    peas_fill(k, NAN, self->limits);
+    PEAS_TRY(peas_spectrum_left(spectrum, mapped, &u));
+    v = peas_spectrum_vectors(spectrum, k, k);
+    load(self, k, v, true, self->v);
+    if (self->singular) {
+        load(self, m, u, true, self->u);
+        linearize_singular(self, diagonal);
+        load(self, m, u, false, self->u);
+    } else {
+        linearize_symmetric(self, diagonal);
+    }
+    load(self, k, v, false, self->v);
+    for (size_t i = 0; i < (size_t)m * k; i++)
+        diagonal[i] = peas_clamp(diagonal[i], 0, 1);
+    return PEAS_OK;
+}
+
+void peas_lift_product(peas_lift_jacobian *self, const double *direction, double *product) {
+    int k = self->count;
+    if (self->active > 0) {
+        (self->singular ? product_singular : product_symmetric)(self, direction, product);
+        return;
+    }
+    peas_scale((size_t)self->length * k, self->slope, direction, product);
+    if (!self->singular)
+        peas_symmetrize(k, product, product);
+    if (self->free_skew)
+        peas_add_skew(k, 1, direction, product);
+}
