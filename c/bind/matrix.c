@@ -108,6 +108,16 @@ static int copy(lua_State *L) {
     return 1;
 }
 
+static int reshape(lua_State *L) {
+    const peas_matrix *x = peas_check_matrix(L, 1);
+    lua_Integer rows = luaL_checkinteger(L, 2), cols = luaL_checkinteger(L, 3);
+    if ((double)rows * (double)cols != (double)peas_entries(x))
+        return luaL_error(L, "cannot reshape a %dx%d matrix to %Ix%I", x->rows, x->cols, rows,
+                          cols);
+    peas_copy(peas_entries(x), x->data, peas_push_matrix(L, rows, cols)->data);
+    return 1;
+}
+
 static int transpose(lua_State *L) {
     const peas_matrix *x = peas_check_matrix(L, 1);
     peas_matrix *out = peas_push_matrix(L, x->cols, x->rows);
@@ -256,12 +266,19 @@ static int length(lua_State *L) {
 /* The table on top of the stack becomes the table of methods. */
 void peas_open_matrix(lua_State *L) {
     static const luaL_Reg methods[] = {
-        {"get", get},           {"set", set},
-        {"totable", totable},   {"copy", copy},
-        {"general", general},   {"t", transpose},
-        {"sym", sym},           {"slice", slice},
-        {"assign", assign},     {"select", select_entries},
-        {"diagonal", diagonal}, {NULL, NULL},
+        {"get", get},
+        {"set", set},
+        {"totable", totable},
+        {"copy", copy},
+        {"general", general},
+        {"t", transpose},
+        {"sym", sym},
+        {"reshape", reshape},
+        {"slice", slice},
+        {"assign", assign},
+        {"select", select_entries},
+        {"diagonal", diagonal},
+        {NULL, NULL},
     };
     static const luaL_Reg metamethods[] = {
         {"__index", index_field}, {"__newindex", set_field}, {"__len", length}, {NULL, NULL}};

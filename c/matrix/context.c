@@ -18,6 +18,7 @@ const char *peas_message(peas_code code) {
         [PEAS_INNER_LIMIT] =
             "the prox of the sum did not converge; the terms' domains may have no common point",
         [PEAS_NO_DESCENT] = "no step decreases the smooth part; its gradient may be wrong",
+        [PEAS_OUT_OF_TIME] = "the time limit was reached",
     };
     return messages[code];
 }

@@ -18,6 +18,7 @@ typedef enum {
     PEAS_EMPTY_DOMAIN,
     PEAS_INNER_LIMIT,
     PEAS_NO_DESCENT,
+    PEAS_OUT_OF_TIME,
 } peas_code;
 
 const char *peas_message(peas_code code);
@@ -36,6 +37,7 @@ struct peas_context {
     void *(*allocate)(peas_context *context, size_t count, size_t size); /* never returns NULL */
     void (*poll)(peas_context *context); /* loops call it, so that Ctrl-C can end them */
     long decompositions;                 /* eigenvalue and singular value decompositions so far */
+    double deadline;                     /* on peas_clock, for inner solves; 0 for none */
     long products;                       /* conjugate gradient products so far */
 };
 

@@ -11,6 +11,11 @@ void *peas_operator_new(peas_space space, const peas_operator_class *class, size
 }
 
 peas_code peas_value(peas_operator *f, const double *x, double *value) {
+    return peas_value_within(f, x, 0, value);
+}
+
+peas_code peas_value_within(peas_operator *f, const double *x, double slack, double *value) {
+    f->slack = slack;
     return f->class->value(f, x, value);
 }
 

@@ -2,6 +2,8 @@
 #ifndef PEAS_OPERATOR_H
 #define PEAS_OPERATOR_H
 
+#include <math.h>
+
 #include "matrix/context.h"
 #include "matrix/vector.h"
 
@@ -21,8 +23,6 @@ typedef struct {
     peas_code (*linearize)(peas_operator *self, double *diagonal);
     /* The product with a generalised Jacobian of x ↦ prox(x): symmetric, between 0 and I. */
     void (*jacobian)(peas_operator *self, const double *direction, double *product);
-    /* The value of the conjugate, sup ⟨y, ·⟩ − f. */
-    peas_code (*conjugate)(peas_operator *self, const double *y, double *value);
 } peas_operator_class;
 
 /* An operator is a struct that starts with this one. */
@@ -31,6 +31,7 @@ struct peas_operator {
     peas_context *context;
     int rows, cols;
     size_t size;
+    double slack; /* during `value`: the rounding error that x brings along */
     struct {
         const double *x, *point;
         double step;
@@ -57,9 +58,21 @@ static inline double *peas_buffer(const peas_operator *f, double **slot) {
 
 /* Calls through the class. A missing member gives PEAS_UNSUPPORTED. */
 peas_code peas_value(peas_operator *f, const double *x, double *value);
+/* The same for an x whose entries may be off by `slack`, as after a cancellation. */
+peas_code peas_value_within(peas_operator *f, const double *x, double slack, double *value);
 peas_code peas_prox(peas_operator *f, const double *x, double step, double *point, double *value);
 peas_code peas_gradient(peas_operator *f, const double *x, double *gradient, double *value);
 peas_code peas_linearize(peas_operator *f, double *diagonal);
 void peas_jacobian(peas_operator *f, const double *direction, double *product);
+
+/* During `value`: how far x may lie outside the domain and count as inside. */
+static inline double peas_tolerance(const peas_operator *f, const double *x) {
+    return f->slack + PEAS_ROUNDING * peas_largest(f->size, x);
+}
+
+/* The value of an indicator function. */
+static inline double peas_indicator(bool inside) {
+    return inside ? 0 : INFINITY;
+}
 
 #endif

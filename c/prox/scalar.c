@@ -1,0 +1,98 @@
+#include "prox/scalar.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "matrix/vector.h"
+#include "prox/root.h"
+
+static double terms_derivative(const peas_scalar *h, double x) {
+    double total = 0;
+    for (const peas_term *term = h->terms; term < h->terms + h->count; term++)
+        total += term->weight * term->class->derivative(term, x);
+    return total;
+}
+
+/* NaN if a term does not know its own. */
+static double terms_curvature(const peas_scalar *h, double x) {
+    double total = 0;
+    for (const peas_term *term = h->terms; term < h->terms + h->count; term++)
+        total += term->class->curvature ? term->weight * term->class->curvature(term, x) : NAN;
+    return total;
+}
+
+double peas_scalar_value(const peas_scalar *h, double x) {
+    double offset = x - h->centre;
+    double total = h->kink * fabs(x) + h->slope * x + h->curvature * offset * offset / 2;
+    for (const peas_term *term = h->terms; term < h->terms + h->count; term++)
+        total += term->weight * term->class->value(term, x);
+    return total;
+}
+
+double peas_scalar_derivative(const peas_scalar *h, double x) {
+    return (x == 0 ? 0 : copysign(h->kink, x)) + h->slope + h->curvature * (x - h->centre) +
+           terms_derivative(h, x);
+}
+
+double peas_scalar_curvature(const peas_scalar *h, double x) {
+    double known = terms_curvature(h, x);
+    if (!isnan(known))
+        return h->curvature + known;
+    double width = 1e-7 * fabs(x) + 1e-150;
+    double left = peas_max(x - width, nextafter(h->lower, INFINITY));
+    double right = peas_min(x + width, nextafter(h->upper, -INFINITY));
+    double secant = (terms_derivative(h, right) - terms_derivative(h, left)) / (right - left);
+    return secant >= 0 ? h->curvature + secant : isnan(secant) ? INFINITY : h->curvature;
+}
+
+/* The optimality condition  pull p − target + step Σ terms′(p) = 0,  with pull 1 or 0. */
+typedef struct {
+    const peas_scalar *h;
+    double pull, target, step;
+} condition;
+
+static double residual(const void *problem, double p, double *slope) {
+    const condition *c = problem;
+    *slope = c->pull + c->step * terms_curvature(c->h, p);
+    double value = c->pull * p - c->target + c->step * terms_derivative(c->h, p);
+    return fabs(value) <= c->pull * DBL_EPSILON * fabs(p) ? 0 : value;
+}
+
+/* Minimises pull p²/2 − target p + step (kink |p| + Σ terms). The kink decides on a side of 0,
+ * where it is linear; and in one dimension, bounds only clamp the free minimiser. */
+static double minimise(condition c) {
+    const peas_scalar *h = c.h;
+    double lower = h->lower, upper = h->upper, threshold = c.step * h->kink;
+    if (threshold > 0) {
+        if (lower < 0 && upper > 0) {
+            double force = c.target - c.step * terms_derivative(h, 0);
+            if (fabs(force) <= threshold)
+                return 0;
+            *(force > 0 ? &lower : &upper) = 0;
+        }
+        c.target -= lower >= 0 ? threshold : -threshold;
+    }
+    if (h->count == 0) {
+        bool finite = c.pull > 0 || c.target == 0;
+        return peas_clamp(finite ? c.target : copysign(INFINITY, c.target), lower, upper);
+    }
+    if (h->count == 1 && c.pull > 0 && h->terms->class->prox) {
+        double p = h->terms->class->prox(h->terms, c.target, c.step * h->terms->weight);
+        if (isfinite(p))
+            return peas_clamp(p, lower, upper);
+    }
+    return peas_root(residual, &c, lower, upper, c.pull * c.target);
+}
+
+double peas_scalar_prox(const peas_scalar *h, double x, double step) {
+    double shorter = peas_shortened(step, h->curvature);
+    double target = x * (shorter / step) + shorter * (h->curvature * h->centre - h->slope);
+    return minimise((condition){h, 1, target, shorter});
+}
+
+double peas_scalar_maximiser(const peas_scalar *h, double y) {
+    if (h->curvature > 0)
+        return minimise(
+            (condition){h, 1, h->centre + (y - h->slope) / h->curvature, 1 / h->curvature});
+    return minimise((condition){h, 0, y - h->slope, 1});
+}

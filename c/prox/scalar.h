@@ -1,0 +1,34 @@
+/* The function that a separable function applies to one entry:
+ *   h(x) = kink |x| + slope x + curvature (x − centre)²/2 + Σ terms   on [lower, upper]. */
+#ifndef PEAS_SCALAR_H
+#define PEAS_SCALAR_H
+
+#include "prox/term.h"
+
+typedef struct {
+    double lower, upper, kink, slope, curvature, centre;
+    const peas_term *terms;
+    int count;
+} peas_scalar;
+
+/* For x in [lower, upper]. */
+double peas_scalar_value(const peas_scalar *h, double x);
+/* h′(x) where it exists; at 0 the kink is left out. */
+double peas_scalar_derivative(const peas_scalar *h, double x);
+double peas_scalar_curvature(const peas_scalar *h, double x);
+double peas_scalar_prox(const peas_scalar *h, double x, double step);
+/* A maximiser of y x − h(x), which may be ±∞. */
+double peas_scalar_maximiser(const peas_scalar *h, double y);
+
+/* Whether the subdifferential at x is an interval, so that the prox rests there. */
+static inline bool peas_scalar_rests(const peas_scalar *h, double x) {
+    return x <= h->lower || x >= h->upper || (x == 0 && h->kink > 0);
+}
+
+/* Adding a quadratic shortens the step of a prox to step/(1 + step curvature). */
+static inline double peas_shortened(double step, double curvature) {
+    double stiffness = step * curvature;
+    return stiffness > 1e100 ? 1 / curvature : step / (1 + stiffness);
+}
+
+#endif

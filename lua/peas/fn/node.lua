@@ -1,0 +1,203 @@
+--- A function is a small tree of nodes. A node's `kind` names a C operator (c/bind/build.c reads
+--- its fields), and its traits follow from its kind and its parts. Nodes never change.
+local arguments = require "peas.arguments"
+local coefficient = require "peas.fn.coefficient"
+
+---@class peas.Function
+---@field convex boolean
+---@field smooth boolean finite and differentiable everywhere
+---@field spectral boolean a function of the spectrum alone, so a solve decomposes once
+---@field has_prox boolean
+---@field has_grad boolean differentiable inside its domain
+---@field exact boolean the prox needs no inner solve
+---@field finite boolean never +∞
+---@field set boolean an indicator function
+---@field rows? integer the shape of its argument, if its data fixes one
+---@field cols? integer
+---@field terms? peas.Function[] of a sum that did not merge into one term
+---@field kind string
+---@field formula string with "$" for the argument
+---@field homogeneous boolean f(c X) = c f(X) for c > 0
+---@field permutable boolean unchanged by permutations of the entries
+---@field even boolean unchanged by changes of their signs
+---@field family? "radial"|"eigenvalues"|"singular_values"|"mixed" what it depends on
+---@field symmetric boolean +∞ off the symmetric matrices
+---@field scripted boolean calls Lua
+---@field addends? peas.Function[] what was added up to give it
+---@field inner? peas.Function
+---@field second? peas.Function
+---@operator add(peas.Function|number): peas.Function
+---@operator mul(number): peas.Function
+---@operator div(number): peas.Function
+---@operator call(peas.Matrix): number
+local Function = { __name = "peas.Function" }
+Function.__index = Function
+
+local node = { Function = Function }
+
+local shared_by_all = {
+  "convex",
+  "smooth",
+  "has_prox",
+  "has_grad",
+  "exact",
+  "finite",
+  "set",
+  "homogeneous",
+  "permutable",
+  "even",
+}
+
+---@param f table
+---@return peas.Function[]
+function node.children(f)
+  return f.terms or { f.inner, f.second }
+end
+
+---@param a? string
+---@param b? string
+---@return string?
+local function common_family(a, b)
+  if not a or not b then
+    return nil
+  end
+  return (a == b or b == "radial") and a or a == "radial" and b or "mixed"
+end
+
+--- The traits of a sum of the children. Each kind's rule then says how it differs from one.
+---@param f table
+local function inherit(f)
+  local children = node.children(f)
+  for _, trait in ipairs(shared_by_all) do
+    f[trait] = true
+    for _, child in ipairs(children) do
+      f[trait] = f[trait] and child[trait]
+    end
+  end
+  f.family, f.symmetric, f.scripted = "radial", false, false
+  for _, child in ipairs(children) do
+    f.family = common_family(f.family, child.family)
+    f.symmetric, f.scripted = f.symmetric or child.symmetric, f.scripted or child.scripted
+  end
+end
+
+--- By kind: sets the traits that differ from those of `inherit`.
+---@type table<string, fun(f: table)>
+node.rules = {}
+
+---@param kind string
+---@param f table the kind's fields
+---@return peas.Function
+function node.new(kind, f)
+  f.kind, f.formula = kind, f.formula or "f($)"
+  inherit(f)
+  if kind ~= "basis" and kind ~= "eigenvalues" and kind ~= "singular_values" then
+    f.rows, f.cols = coefficient.shape("the terms of a function", f, table.unpack(node.children(f)))
+  end
+  node.rules[kind](f)
+  f.spectral = f.family ~= nil
+  return setmetatable(f, Function)
+end
+
+---@param f table
+---@return table
+local function fields(f)
+  local copy = {}
+  for key, value in pairs(f) do
+    copy[key] = value
+  end
+  return copy
+end
+
+--- Another function of the same kind: the fields of f, with some replaced.
+---@param f peas.Function
+---@param changes table
+---@return peas.Function
+function node.changed(f, changes)
+  local copy = fields(f)
+  copy.addends, copy.primal = nil, nil
+  for key, value in pairs(changes) do
+    copy[key] = value
+  end
+  return node.new(f.kind, copy)
+end
+
+--- f with each child replaced by its image. Its shape is then that of the images.
+---@param f peas.Function
+---@param image fun(child: peas.Function): peas.Function
+---@return peas.Function
+function node.mapped(f, image)
+  local copy = fields(f)
+  copy.addends, copy.primal, copy.rows, copy.cols = nil, nil, nil, nil
+  copy.inner, copy.second = f.inner and image(f.inner), f.second and image(f.second)
+  copy.terms = f.terms and {}
+  for i, term in ipairs(f.terms or {}) do
+    copy.terms[i] = image(term)
+  end
+  return node.new(f.kind, copy)
+end
+
+--- The same function under another formula.
+---@param f peas.Function
+---@param format string
+---@param ... any
+---@return peas.Function
+function node.named(f, format, ...)
+  local copy = setmetatable(fields(f), Function)
+  copy.formula = format:format(...)
+  return copy
+end
+
+--- The formula of f at an argument.
+---@param f peas.Function
+---@param argument string
+---@return string
+function node.at(f, argument)
+  return (f.formula:gsub("%$", function()
+    return argument
+  end))
+end
+
+---@param value any
+---@return boolean
+function node.is_function(value)
+  return getmetatable(value) == Function
+end
+
+node.check = arguments.rule("a function of peas.fn", node.is_function)
+
+---@return string
+function Function:__tostring()
+  return node.at(self, "X")
+end
+
+--- The term of f that lacks a trait, or f itself.
+---@param f peas.Function
+---@param trait string
+---@return peas.Function
+local function culprit(f, trait)
+  for _, addend in ipairs(f.addends or {}) do
+    if not addend[trait] then
+      return addend
+    end
+  end
+  return f
+end
+
+--- Raises an error unless f has the trait that `user` needs.
+---@param f peas.Function
+---@param trait "has_prox"|"has_grad"|"convex"|"set"
+---@param user string
+function node.require(f, trait, user)
+  local lacks = {
+    has_prox = '%s needs a prox, and %s has only a gradient (method "fista" takes it)',
+    has_grad = "%s needs a gradient, and %s is not smooth (its envelope is)",
+    convex = "%s needs a convex function, and %s is nonconvex",
+    set = "%s needs a set, and %s is not one",
+  }
+  if not f[trait] then
+    arguments.fail(lacks[trait], user, culprit(f, trait))
+  end
+end
+
+return node

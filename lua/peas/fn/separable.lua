@@ -1,0 +1,169 @@
+--- Separable functions, which are closed under sums and positive multiples:
+---   Σ [kink |x| + slope x + curvature (x − centre)²/2 + Σ curved(x) + offset] + constant
+--- over the entries x, each within [lower, upper].
+local arguments = require "peas.arguments"
+local coefficient = require "peas.fn.coefficient"
+local node = require "peas.fn.node"
+
+local separable = {}
+
+local defaults = {
+  lower = -math.huge,
+  upper = math.huge,
+  kink = 0,
+  slope = 0,
+  curvature = 0,
+  centre = 0,
+  offset = 0,
+}
+
+--- Terms that are +∞ at 0.
+local barriers = { neg_log = true, inverse = true }
+
+---@param f table
+local function check_domain(f)
+  local empty = coefficient.least(f.upper) == -math.huge or coefficient.most(f.lower) == math.huge
+  empty = empty or coefficient.least(f.upper - f.lower) < 0
+  for _, term in ipairs(f.curved) do
+    empty = empty or (barriers[term.name] and coefficient.least(f.upper) <= 0)
+  end
+  if empty then
+    arguments.fail("the domain is empty: the terms' bounds leave no common point")
+  end
+end
+
+--- Coefficients that are left out are absent from the formula.
+---@param f table
+---@return peas.Function
+function separable.new(f)
+  f.curved, f.constant = f.curved or {}, f.constant or 0
+  for name, default in pairs(defaults) do
+    f.rows, f.cols = coefficient.shape("the function's data", f, f[name] or default)
+    f[name] = coefficient.collapse(f[name] or default)
+  end
+  if type(f.offset) ~= "number" then
+    f.constant, f.offset = f.constant + f.offset:sum(), 0
+  end
+  check_domain(f)
+  return node.new("separable", f)
+end
+
+--- weight Σ term(x) on x ≥ lower, for a term of c/prox/term.c.
+---@param name string
+---@param lower? number
+---@param parameter? number
+---@param weight? number
+---@return peas.Function
+function separable.curved(name, lower, parameter, weight)
+  local term = { name = name, parameter = parameter or 0, weight = weight or 1 }
+  return separable.new { lower = lower, curved = { weight ~= 0 and term or nil } }
+end
+
+---@param f peas.Function
+---@return boolean
+function separable.is(f)
+  return f.kind == "separable" and not f.dual
+end
+
+--- Whether f is a linear term plus an evenly weighted quadratic, which folds into any prox.
+---@param f table
+---@return boolean
+function separable.folds(f)
+  return separable.is(f) and f.smooth and #f.curved == 0 and type(f.curvature) == "number"
+end
+
+--- Appends the terms to a list, times c. Like terms add their weights and keep their closed form.
+---@param list table[]
+---@param terms table[]
+---@param c number
+---@return table[]
+local function add_curved(list, terms, c)
+  for _, term in ipairs(terms) do
+    local at = #list + 1
+    for i, other in ipairs(list) do
+      at = term.name and other.name == term.name and other.parameter == term.parameter and i or at
+    end
+    local copy = {}
+    for key, value in pairs(term) do
+      copy[key] = value
+    end
+    copy.weight = c * term.weight + (list[at] and list[at].weight or 0)
+    list[at] = copy
+  end
+  return list
+end
+
+--- Two quadratics are one about their weighted mean, plus a constant.
+---@param f table
+---@param g table
+---@return peas.Coefficient centre
+---@return peas.Coefficient offset
+local function common_centre(f, g)
+  if f.curvature == 0 or g.curvature == 0 then
+    return f.curvature == 0 and g.centre or f.centre, 0
+  end
+  local times, total = coefficient.times, f.curvature + g.curvature
+  local own, other = coefficient.ratio(f.curvature, total), coefficient.ratio(g.curvature, total)
+  local apart = g.centre - f.centre
+  return times(own, f.centre) + times(other, g.centre),
+    times(times(times(f.curvature, other), apart), apart) / 2
+end
+
+---@param f table
+---@param g table
+---@return peas.Function
+function separable.add(f, g)
+  local rows, cols = coefficient.shape("f + g", f, g)
+  local centre, offset = common_centre(f, g)
+  return separable.new {
+    rows = rows,
+    cols = cols,
+    lower = coefficient.max(f.lower, g.lower),
+    upper = coefficient.min(f.upper, g.upper),
+    kink = f.kink + g.kink,
+    slope = f.slope + g.slope,
+    curvature = f.curvature + g.curvature,
+    centre = centre,
+    offset = f.offset + g.offset + offset,
+    constant = f.constant + g.constant,
+    curved = add_curved(add_curved({}, f.curved, 1), g.curved, 1),
+  }
+end
+
+---@param f table
+---@param c number
+---@return peas.Function
+function separable.scale(f, c)
+  local changes = { curved = add_curved({}, f.curved, c) }
+  for _, name in ipairs { "kink", "slope", "curvature", "offset", "constant" } do
+    changes[name] = c * f[name]
+  end
+  return node.changed(f, changes)
+end
+
+--- f(factor (X − origin)), if that has the same form.
+---@param f table
+---@param factor number
+---@param origin peas.Coefficient
+---@return peas.Function?
+function separable.move(f, factor, origin)
+  if #f.curved > 0 or (origin ~= 0 and (f.kink ~= 0 or f.slope ~= 0)) then
+    return nil
+  end
+  local rows, cols = coefficient.shape("shift", f, origin)
+  local lower, upper = f.lower / factor + origin, f.upper / factor + origin
+  return separable.new {
+    rows = rows,
+    cols = cols,
+    lower = factor > 0 and lower or upper,
+    upper = factor > 0 and upper or lower,
+    kink = f.kink * math.abs(factor),
+    slope = f.slope * factor,
+    curvature = f.curvature * factor * factor,
+    centre = f.curvature == 0 and 0 or f.centre / factor + origin,
+    offset = f.offset,
+    constant = f.constant,
+  }
+end
+
+return separable

@@ -1,0 +1,206 @@
+--- The two lifts, and the catalogue's spectral functions.
+local arguments = require "peas.arguments"
+local entrywise = require "peas.fn.entrywise"
+local matrix = require "peas.matrix"
+local node = require "peas.fn.node"
+local separable = require "peas.fn.separable"
+
+local named = node.named
+
+---@class peas.fn
+local fn = {}
+
+--- Whether a function written in Lua keeps its value under a change of a vector, at seeded samples
+--- of several sizes and at their prox points, which lie in its domain.
+---@param g peas.Function
+---@param change fun(x: peas.Matrix): peas.Matrix
+---@return boolean
+local function keeps_value(g, change)
+  for seed, size in ipairs { 0.01, 0.3, 1, 3, 30 } do
+    local x = size * matrix.randn(6, 1, seed)
+    for _, point in ipairs { x, g.has_prox and (g:prox(x, 1)) or nil } do
+      local a, b = g(point), g(change(point))
+      if a ~= b and math.abs(a - b) > 1e-9 * math.max(1, math.min(math.abs(a), math.abs(b))) then
+        return false
+      end
+    end
+  end
+  return true
+end
+
+---@param x peas.Matrix
+---@return peas.Matrix
+local function shuffled(x)
+  return x:select({ 3, 1, 6, 5, 2, 4 }, { 1 })
+end
+
+---@param x peas.Matrix
+---@return peas.Matrix
+local function flipped(x)
+  return x:hadamard(matrix.new { -1, 1, -1, -1, 1, -1 })
+end
+
+---@param kind "eigenvalues"|"singular_values"
+---@param g peas.Function
+---@return peas.Function
+local function lift(kind, g)
+  local owner = "of_" .. kind
+  node.check(g, owner .. ": g")
+  if not g.permutable or g.rows or (g.scripted and not keeps_value(g, shuffled)) then
+    arguments.fail(
+      "%s: g must be symmetric under permutations of a vector of any length, and %s is not",
+      owner,
+      g
+    )
+  end
+  if kind == "singular_values" and not (g.even and (not g.scripted or keeps_value(g, flipped))) then
+    arguments.fail(
+      "%s: g must be even, that is symmetric under changes of sign, and %s is not",
+      owner,
+      g
+    )
+  end
+  return node.new(
+    kind,
+    { inner = g, formula = node.at(g, kind == "eigenvalues" and "λ($)" or "σ($)") }
+  )
+end
+
+--- X ↦ g(eigenvalues of X), +∞ off the symmetric matrices. Permutations must not change g.
+---@param g peas.Function
+---@return peas.Function
+function fn.of_eigenvalues(g)
+  return lift("eigenvalues", g)
+end
+
+--- X ↦ g(singular values of X). Permutations and changes of sign must not change g.
+---@param g peas.Function
+---@return peas.Function
+function fn.of_singular_values(g)
+  return lift("singular_values", g)
+end
+
+local of_eigenvalues, of_singular_values = fn.of_eigenvalues, fn.of_singular_values
+
+---@param value any
+---@param name string
+---@return number
+local function size(value, name)
+  return value == nil and 1 or arguments.nonnegative(value, name)
+end
+
+--- −log det X on X ≻ 0.
+---@return peas.Function
+function fn.neg_logdet()
+  return named(of_eigenvalues(separable.curved("neg_log", 0)), "-log det $")
+end
+
+--- trace(X log X) on X ⪰ 0, with 0 log 0 = 0.
+---@return peas.Function
+function fn.von_neumann()
+  return named(of_eigenvalues(separable.curved("entropy", 0)), "trace($ log $)")
+end
+
+--- trace(X⁻¹) on X ≻ 0.
+---@return peas.Function
+function fn.trace_inverse()
+  return named(of_eigenvalues(separable.curved("inverse", 0)), "trace($⁻¹)")
+end
+
+--- The largest eigenvalue.
+---@return peas.Function
+function fn.max_eigenvalue()
+  return named(of_eigenvalues(entrywise.sum_largest(1)), "λmax($)")
+end
+
+--- The set of symmetric matrices whose eigenvalues lie in [lo, hi].
+---@param lo number
+---@param hi number
+---@return peas.Function
+function fn.eig_bounds(lo, hi)
+  return of_eigenvalues(entrywise.box(arguments.number(lo, "lo"), arguments.number(hi, "hi")))
+end
+
+--- The positive semidefinite cone.
+---@return peas.Function
+function fn.psd()
+  return named(of_eigenvalues(entrywise.nonnegative()), "{$ ⪰ 0}")
+end
+
+--- The set X ⪰ 0, trace X = 1.
+---@return peas.Function
+function fn.spectraplex()
+  return named(of_eigenvalues(entrywise.simplex(1)), "{$ ⪰ 0, trace $ = 1}")
+end
+
+--- The set 0 ⪯ X ⪯ I, trace X = k: the convex hull of the projectors of rank k.
+---@param k number
+---@return peas.Function
+function fn.fantope(k)
+  local set =
+    { count = arguments.positive(k, "fantope: k"), cap = 1, absolute = false, support = false }
+  return named(of_eigenvalues(node.new("capped", set)), "{0 ⪯ $ ⪯ I, trace $ = %g}", k)
+end
+
+--- mu times the sum of the singular values.
+---@param mu? number
+---@return peas.Function
+function fn.nuclear(mu)
+  mu = size(mu, "nuclear: mu")
+  return named(of_singular_values(entrywise.l1(mu)), "%g ‖$‖*", mu)
+end
+
+--- mu Σ σᵢ^q, for any q ≥ 1.
+---@param q number
+---@param mu? number
+---@return peas.Function
+function fn.schatten(q, mu)
+  q, mu = arguments.at_least(1)(q, "schatten: q"), size(mu, "schatten: mu")
+  local g = q == 1 and entrywise.l1(mu)
+    or q == 2 and entrywise.frobenius_sq(mu)
+    or separable.curved("power", nil, q, mu)
+  return named(of_singular_values(g), "%g Σ σ($)^%g", mu, q)
+end
+
+--- mu times the largest singular value.
+---@param mu? number
+---@return peas.Function
+function fn.spectral_norm(mu)
+  mu = size(mu, "spectral_norm: mu")
+  return named(of_singular_values(entrywise.linf(mu)), "%g σmax($)", mu)
+end
+
+--- The sum of the k largest singular values.
+---@param k integer
+---@return peas.Function
+function fn.ky_fan(k)
+  k = arguments.integer(1)(k, "ky_fan: k")
+  local g = node.new("capped", { count = k, cap = 1, absolute = true, support = true })
+  return named(of_singular_values(g), "sum of the %d largest of σ($)", k)
+end
+
+--- The set of matrices whose largest singular value is at most r.
+---@param r? number
+---@return peas.Function
+function fn.spectral_ball(r)
+  r = size(r, "spectral_ball: r")
+  return named(of_singular_values(entrywise.box(-r, r)), "{σmax($) ≤ %g}", r)
+end
+
+--- The set of matrices whose singular values add up to at most r.
+---@param r? number
+---@return peas.Function
+function fn.nuclear_ball(r)
+  r = size(r, "nuclear_ball: r")
+  return named(of_singular_values(entrywise.l1_ball(r)), "{‖$‖* ≤ %g}", r)
+end
+
+--- The set of matrices of rank at most k. It is not convex.
+---@param k integer
+---@return peas.Function
+function fn.rank_ball(k)
+  k = arguments.integer(1)(k, "rank_ball: k")
+  return named(of_singular_values(node.new("cardinality", { count = k })), "{rank $ ≤ %d}", k)
+end
+
+return fn
