@@ -44,7 +44,7 @@ export LUA_PATH_5_4 := $(CURDIR)/lua/?.lua;$(CURDIR)/lua/?/init.lua;$(CURDIR)/?.
 export LUA_CPATH_5_4 := $(abspath $(BUILD))/?.so;;
 export PEAS_BUILD := $(abspath $(BUILD))
 
-.PHONY: all paper test lint format bench fuzz test-slurm clean
+.PHONY: all paper test lint format bench fuzz sanitize test-slurm clean
 
 all: $(MODULES:%=$(BUILD)/peas/%.so) $(BUILD)/bin/peas $(BUILD)/bin/lua
 
@@ -91,10 +91,16 @@ fuzz:
 	@.ci/need $(FUZZ_PACKAGES)
 	spec/fuzz/run $(ARGS)
 
+sanitize:
+	@.ci/need $(TEST_PACKAGES)
+	spec/faults/sanitize $(ARGS)
+
 test-slurm:
 	@.ci/need $(SLURM_PACKAGES)
 	@$(MAKE) -s $(JOBS) all
 	spec/slurm/run
+
+-include rockspec/rocks.mk
 
 C_FILES = $(shell find c spec -name '*.[ch]')
 STYLUA := $(BUILD)/npm/node_modules/.bin/stylua
@@ -108,7 +114,7 @@ lint:
 	luacheck --quiet --no-color lua spec $(wildcard rockspec/*)
 	$(STYLUA) --check lua spec
 	@echo clang-format; clang-format --dry-run --Werror $(C_FILES)
-	@$(MAKE) -s $(JOBS) $(SOURCES:%=$(BUILD)/lint/%.typed) \
+	@$(MAKE) -s -k $(JOBS) $(SOURCES:%=$(BUILD)/lint/%.typed) \
 	  $(patsubst %,$(BUILD)/lint/%.tidy,$(filter %.c,$(C_FILES)))
 	@echo "The compiler and clang-tidy found nothing."
 

@@ -5,11 +5,18 @@ local core = require "peas.core"
 local peas = {
   version = "0.1.0",
   matrix = require "peas.matrix",
+  fn = require "peas.fn",
+  solve = require "peas.solve",
+  decompose = require("peas.spectrum").decompose,
+  threads = core.threads,
+  info = core.info,
   clock = core.clock,
 }
 
 --- Parts that load on first use.
 local on_demand = {
+  check = "peas.check",
+  models = "peas.models",
   plot = "peas.plot",
   sweep = "peas.sweep",
   results = "peas.results",

@@ -1,0 +1,23 @@
+/* Anderson acceleration (type II) of a fixed-point iteration z ← z + r(z). */
+#ifndef PEAS_ANDERSON_H
+#define PEAS_ANDERSON_H
+
+#include "matrix/context.h"
+
+enum { PEAS_ANDERSON_MEMORY = 8 };
+
+typedef struct {
+    peas_context *context;
+    size_t size;
+    int seen;                 /* points since the last reset; 0 resets */
+    double *plain, *residual; /* z + r and r at the last point */
+    /* Differences of those in a ring, each pair scaled so that the residual's has norm 1. */
+    double *plains[PEAS_ANDERSON_MEMORY], *residuals[PEAS_ANDERSON_MEMORY];
+    double lengths[PEAS_ANDERSON_MEMORY]; /* the norms of `plains` */
+    double gram[PEAS_ANDERSON_MEMORY][PEAS_ANDERSON_MEMORY];
+} peas_anderson;
+
+/* Replaces z, whose residual is r, by the next point. Returns false if that is the plain z + r. */
+bool peas_anderson_step(peas_anderson *anderson, double *z, const double *r);
+
+#endif

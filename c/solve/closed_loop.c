@@ -1,0 +1,79 @@
+/* Attouch, Boţ and Nguyen's Algorithms 1 to 4:
+ *   λₖ = step Gₖ^(−(p−1)/p),   yₖ₊₁ = prox of λₖ f at yₖ.
+ * p = 1 is the proximal point algorithm. */
+#include <float.h>
+
+#include "prox/sum.h"
+#include "solve/methods.h"
+
+/* Leaves room for τ, and for the weights that multiply a step. */
+#define LONGEST_STEP 1e280
+
+typedef struct {
+    double unit;   /* G is measured in this: 1, or its first value under the scale-free rule */
+    double boost;  /* the adaptive factor on the step */
+    double before; /* the last grad_norm but one */
+} closed_loop;
+
+static peas_code start(peas_solver *solver) {
+    closed_loop *state = solver->state = peas_object(solver->context, sizeof *state);
+    *state = (closed_loop){solver->settings.normalize ? 0 : 1, 1, INFINITY};
+    return solver->settings.f ? PEAS_OK : PEAS_UNSUPPORTED;
+}
+
+/* Gₖ, or +∞ while there is none. */
+static double feedback(peas_solver *solver) {
+    const peas_settings *settings = &solver->settings;
+    if (settings->feedback)
+        return settings->feedback(solver);
+    if (solver->now.k == 0 && settings->normalize && !settings->by_gradient)
+        return INFINITY;
+    /* An average that waits for a y at rest needs the long step that G = 0 gives. */
+    if (settings->average && solver->standstills > 0)
+        return 0;
+    return settings->by_gradient ? solver->now.grad_norm : solver->now.velocity;
+}
+
+static double step_length(peas_solver *solver, closed_loop *state) {
+    const peas_settings *settings = &solver->settings;
+    const peas_record *now = &solver->now;
+    if (settings->adaptive && now->k > 0 &&
+        (now->grad_norm > state->before / 2 || solver->standstills > 0))
+        state->boost *= solver->standstills > 0 ? 1e8 : 4;
+    state->before = now->grad_norm;
+    double step = settings->step * state->boost, g = settings->p > 1 ? feedback(solver) : INFINITY;
+    if (isinf(g))
+        return step;
+    /* The rule's infinite step becomes one that outweighs all before it. */
+    if (g == 0)
+        return peas_max(step, now->tau) / DBL_EPSILON;
+    if (state->unit == 0)
+        state->unit = g;
+    double exponent = (settings->p - 1) / settings->p;
+    return step * (pow(state->unit, exponent) / pow(g, exponent));
+}
+
+static peas_code step(peas_solver *solver) {
+    peas_operator *f = solver->settings.f;
+    double length = peas_clamp(step_length(solver, solver->state), DBL_MIN, LONGEST_STEP), value;
+    peas_sum_operator *sum = peas_as_sum(f);
+    if (sum) {
+        /* Summable relative errors keep convergence (Rockafellar, 1976). The terms see y ± λ times
+         * subgradients that cancel, so a λ past this limit would round y's own digits away. */
+        sum->accuracy = 0.5 / pow(solver->now.k + 1, 1.1);
+        if (solver->force > 0)
+            length = peas_min(length, 1e4 * peas_max(solver->norm, solver->extent) / solver->force);
+    }
+    PEAS_TRY(peas_prox(f, solver->y, length, solver->next, &value));
+    PEAS_TRY(peas_advance(solver, length));
+    solver->now.value = value;
+    solver->now.grad_norm = solver->now.velocity / length;
+    solver->now.prox_calls++;
+    if (sum) {
+        solver->force = peas_sum_force(sum);
+        solver->mismatch = sum->mismatch;
+    }
+    return PEAS_OK;
+}
+
+const peas_method peas_closed_loop = {"peas", start, step};

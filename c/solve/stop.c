@@ -1,0 +1,118 @@
+/* When a run may be called converged. The tests that users choose are necessary, not sufficient: a
+ * distant start makes any residual look small, and a short step makes any change look small. */
+#include <float.h>
+
+#include "prox/sum.h"
+#include "solve/solver.h"
+
+bool peas_is_rounding(const peas_solver *solver, double distance) {
+    return distance <= 32 * DBL_EPSILON * peas_max(solver->norm, solver->now.step * solver->force);
+}
+
+/* Half the digits of tol: the checks behind the chosen test catch gross errors only. */
+static double loose_tolerance(const peas_solver *solver) {
+    return sqrt(peas_max(solver->settings.tol, DBL_EPSILON));
+}
+
+/* Whether the gradient of f halves or turns within a short way downhill. */
+static bool gradient_turns(peas_solver *solver, peas_operator *f) {
+    size_t n = solver->size;
+    double value, *downhill = peas_buffer(f, &solver->probe), *gradient = solver->next;
+    if (peas_gradient(f, solver->y, gradient, &value) != PEAS_OK)
+        return false;
+    double before = peas_norm(n, gradient), way = loose_tolerance(solver) * solver->norm;
+    if (before == 0 || way == 0)
+        return before == 0;
+    peas_combine(n, 1, solver->y, -way / before, gradient, downhill);
+    if (peas_gradient(f, downhill, gradient, &value) != PEAS_OK)
+        return false;
+    peas_combine(n, 1 / way, solver->y, -1 / way, downhill, downhill);
+    return peas_dot(n, gradient, downhill) <= before / 2;
+}
+
+/* Whether y minimises f: far longer steps must fail to move it, or to lower the value. */
+static bool minimises(peas_solver *solver, peas_operator *f) {
+    static const double stretches[] = {1e8, 1e40, 1e200};
+    const peas_sum_operator *sum = peas_as_sum(f);
+    for (int i = 0; sum && i < sum->count; i++)
+        if (!minimises(solver, sum->terms[i]))
+            return false;
+    for (size_t i = 0; !sum && i < sizeof stretches / sizeof *stretches; i++) {
+        double here, there, step = peas_min(solver->now.step * stretches[i], 1e290);
+        peas_code code = peas_prox(f, solver->y, step, solver->next, &there);
+        if (code == PEAS_UNSUPPORTED)
+            return gradient_turns(solver, f);
+        double move = code == PEAS_OK ? peas_distance(solver->size, solver->y, solver->next) : NAN;
+        if (!isfinite(move))
+            return i > 0 || code == PEAS_INNER_LIMIT;
+        if (move > loose_tolerance(solver) * solver->norm)
+            return peas_value(f, solver->y, &here) == PEAS_OK && isfinite(here) &&
+                   here - there <= peas_max(solver->settings.tol, 1e-13) * fabs(here);
+    }
+    return true;
+}
+
+/* For an iterate that has stopped moving. It is a minimiser if the step was long enough to show
+ * that the terms' subgradients cancel, or if it minimises every term. */
+static bool stands_at_minimum(peas_solver *solver) {
+    const peas_settings *settings = &solver->settings;
+    double resolution = solver->now.grad_norm + 32 * DBL_EPSILON * solver->norm / solver->now.step;
+    if (!settings->convex || resolution <= loose_tolerance(solver) * solver->force)
+        return true;
+    return (!settings->smooth || minimises(solver, settings->smooth)) &&
+           (!settings->f || minimises(solver, settings->f));
+}
+
+/* The residual test, and that convexity's bound ‖subgradient‖ · distance on the excess value is
+ * small at the iterate's own scale. −log x, whose gradient vanishes far out, fails the second. */
+static bool residual_is_small(const peas_solver *solver) {
+    const peas_record *now = &solver->now;
+    double excess = now->grad_norm * peas_max(solver->norm, now->velocity);
+    return now->grad_norm <= solver->settings.tol * solver->first_residual &&
+           excess <= loose_tolerance(solver) * peas_max(fabs(now->value), 1);
+}
+
+/* Whether the terms of a sum agree on the point, and the average has caught up with it. */
+static bool is_settled(const peas_solver *solver) {
+    double scale = peas_max(solver->norm, solver->extent);
+    if (solver->mismatch > solver->settings.feasibility * scale &&
+        !(peas_is_rounding(solver, solver->mismatch) && solver->mismatch <= 1e-7 * scale))
+        return false;
+    double lag = solver->average ? peas_distance(solver->size, solver->average, solver->y) : 0;
+    return lag <= solver->settings.tol * scale || peas_is_rounding(solver, lag);
+}
+
+void peas_test_convergence(peas_solver *solver) {
+    const peas_settings *settings = &solver->settings;
+    const peas_record *now = &solver->now;
+    if (now->k == 0) {
+        if (now->grad_norm == 0 && !settings->gap)
+            peas_finish(solver, PEAS_CONVERGED, "the gradient at the start is zero");
+        return;
+    }
+    double motion = peas_max(now->grad_norm * now->step, solver->mismatch);
+    bool still = peas_is_rounding(solver, motion);
+    /* Below the rounding level, tol asks to go on for as long as anything moves at all. */
+    bool stopped = settings->tol < DBL_EPSILON ? motion == 0 : still;
+    solver->standstills = stopped ? solver->standstills + 1 : 0;
+
+    if (settings->gap) {
+        if (now->gap <= settings->tol)
+            peas_finish(solver, PEAS_CONVERGED, "the duality gap is below tol");
+        else if (solver->standstills > 50)
+            peas_finish(solver, PEAS_STALLED, "rounding keeps the duality gap above tol");
+        return;
+    }
+    if (!is_settled(solver))
+        return;
+    bool changed_little = settings->by_change && now->velocity < settings->tol * solver->norm;
+    if (!settings->by_change && !still && residual_is_small(solver))
+        peas_finish(solver, PEAS_CONVERGED, "the residual fell below tol times its first value");
+    else if ((stopped || changed_little) && stands_at_minimum(solver))
+        peas_finish(solver, PEAS_CONVERGED,
+                    stopped ? "the iterate is a minimiser up to rounding"
+                            : "the relative change fell below tol");
+    else if (solver->standstills > (settings->adaptive ? 100 : 0))
+        peas_finish(solver, PEAS_STALLED,
+                    "the step is too short to move the iterate, which is no minimiser");
+}

@@ -1,0 +1,97 @@
+--- The result of a solve, and its trace.
+local arguments = require "peas.arguments"
+
+---@class peas.Trace columns as arrays; entry i belongs to iterate k = i − 1
+---@field columns string[] their names, in order
+---@field k integer[]
+---@field value number[]
+---@field step number[] the step that led to the iterate
+---@field tau number[] the sum of the steps
+---@field velocity number[]
+---@field grad_norm number[]
+---@field seconds number[]
+---@field [string] number[]
+local Trace = { __name = "peas.Trace" }
+
+--- Writes the columns as CSV, under a header of their names.
+---@param path string
+function Trace:write(path)
+  local csv = require "peas.io.csv"
+  arguments.table(self, "the trace")
+  local lines = { csv.row(self.columns) }
+  for i = 1, #self[self.columns[1]] do
+    local cells = {}
+    for j, name in ipairs(self.columns) do
+      cells[j] = self[name][i]
+    end
+    lines[i + 1] = csv.row(cells)
+  end
+  require("peas.io.file").write(arguments.string(path, "path"), table.concat(lines))
+end
+
+---@alias peas.Status "converged"|"max_iter"|"max_seconds"|"stopped"|"stalled"|"diverged"|"failed"
+
+---@class peas.Run
+---@field x peas.Matrix
+---@field y peas.Matrix the last prox point, which is x unless `average` is set
+---@field value number
+---@field status peas.Status|"finished"
+---@field message string
+---@field method string
+---@field iterations integer
+---@field seconds number
+---@field decompositions integer
+---@field prox_calls integer
+---@field products integer of conjugate gradients, in the inner solves
+---@field convex boolean
+---@field nonconvex? true the run rests on a nonconvex function, so x need not be a global minimiser
+---@field gap? number
+---@field trace peas.Trace
+
+local run = {}
+
+--- `columns` stays out of the table, so that pairs(trace) gives the arrays alone.
+---@param arrays table<string, number[]>
+---@param columns string[]
+---@return peas.Trace
+function run.trace(arrays, columns)
+  return setmetatable(
+    arrays,
+    { __name = Trace.__name, __index = { columns = columns, write = Trace.write } }
+  )
+end
+
+---@param self peas.Run
+---@return string
+local function describe(self)
+  local iterations = self.iterations
+    and (" after %d iteration%s"):format(self.iterations, self.iterations == 1 and "" or "s")
+  return ("%s%s: value %.10g%s, %.3g seconds%s"):format(
+    self.status,
+    iterations or "",
+    self.value,
+    self.gap and (", gap %.2g"):format(self.gap) or "",
+    self.seconds,
+    (self.status ~= "converged" or self.nonconvex) and self.message and " (" .. self.message .. ")"
+      or ""
+  )
+end
+
+--- Makes a run of its fields. Those in `deferred` are computed when they are first read.
+---@param fields table
+---@param deferred? table<string, fun(self: peas.Run): any>
+---@return peas.Run
+function run.new(fields, deferred)
+  return setmetatable(fields, {
+    __name = "peas.Run",
+    __tostring = describe,
+    __index = deferred and function(self, key)
+      if deferred[key] then
+        self[key] = deferred[key](self)
+        return rawget(self, key)
+      end
+    end,
+  })
+end
+
+return run

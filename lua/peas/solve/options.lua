@@ -1,0 +1,67 @@
+--- The options of peas.solve.
+local arguments = require "peas.arguments"
+local methods = require "peas.solve.methods"
+
+---@class peas.SolveOptions
+---@field method? string "auto" by default; docs/methods.md lists the others
+---@field feedback? "velocity"|"gradient"|fun(state: peas.State): number
+---@field p? number at least 1; 2 by default
+---@field step? number 1 by default
+---@field previous? peas.Matrix Y₋₁; start + 1 by default
+---@field average? boolean the inertial algorithm
+---@field normalize? boolean the scale-free rule
+---@field adaptive? boolean let the step adapt beyond the method's published rule
+---@field restart? boolean of the momentum of "fista"
+---@field stop? "residual"|"change"
+---@field gap? fun(state: peas.State): number? stop when this is at most tol
+---@field tol? number 1e-10 by default
+---@field max_iter? integer 1000 by default
+---@field max_seconds? number
+---@field record? ("prox_value"|"decompositions"|"prox_calls")[] further trace columns
+---@field on_iteration? fun(state: peas.State): boolean? true stops the run
+---@field verbose? boolean
+---@field spectral? boolean false runs on full matrices
+
+local method_names = arguments.keys(methods.by_name)
+table.insert(method_names, 1, "auto")
+local column = arguments.one_of { "prox_value", "decompositions", "prox_calls" }
+
+---@type table<string, peas.Check>
+local checks = {
+  method = arguments.one_of(method_names),
+  feedback = arguments.rule('"velocity", "gradient" or a function', function(value)
+    return value == "velocity" or value == "gradient" or type(value) == "function"
+  end),
+  p = arguments.at_least(1),
+  step = arguments.positive,
+  previous = arguments.finite_matrix,
+  average = arguments.boolean,
+  normalize = arguments.boolean,
+  adaptive = arguments.boolean,
+  restart = arguments.boolean,
+  stop = arguments.one_of { "residual", "change" },
+  gap = arguments.callback,
+  tol = arguments.nonnegative,
+  max_iter = function(value, name)
+    return value == math.huge and value or arguments.integer(0)(value, name)
+  end,
+  max_seconds = function(value, name)
+    return value == math.huge and value or arguments.nonnegative(value, name)
+  end,
+  record = function(list, name)
+    local copy = {}
+    for i, entry in pairs(arguments.table(list, name)) do
+      copy[arguments.integer(1)(i, "each key of " .. name)] =
+        column(entry, "each entry of " .. name)
+    end
+    return copy
+  end,
+  on_iteration = arguments.callback,
+  verbose = arguments.boolean,
+  spectral = arguments.boolean,
+}
+for name, check in pairs(methods.options) do
+  checks[name] = check
+end
+
+return checks
