@@ -17,9 +17,10 @@ enum { LANES = 16 };
         }                                                                                          \
     for (size_t i = block; (i) < (n); (i)++)                                                       \
         total += (term);                                                                           \
-    for (size_t lane = 0; lane < LANES; lane++)                                                    \
-        total += lanes[lane];                                                                      \
-    return total
+    _Pragma("GCC unroll 4") for (size_t half = LANES / 2; half > 0;                                \
+                                 half /= 2) for (size_t lane = 0; lane < half; lane++)             \
+        lanes[lane] += lanes[lane + half];                                                         \
+    return total + lanes[0]
 
 PEAS_VECTORIZED void peas_fill(size_t n, double value, double *out) {
     for (size_t i = 0; i < n; i++)
@@ -68,10 +69,18 @@ bool peas_all_finite(size_t n, const double *x) {
     return zero_or_nan(n, x) == 0;
 }
 
-double peas_largest(size_t n, const double *x) {
-    double largest = 0;
-    for (size_t i = 0; i < n; i++)
+PEAS_VECTORIZED double peas_largest(size_t n, const double *x) {
+    double lanes[LANES] = {0}, largest = 0;
+    size_t i = 0;
+    for (; i + LANES <= n; i += LANES) {
+#pragma GCC unroll 1
+        for (size_t lane = 0; lane < LANES; lane++)
+            lanes[lane] = peas_max(lanes[lane], fabs(x[i + lane]));
+    }
+    for (; i < n; i++)
         largest = peas_max(largest, fabs(x[i]));
+    for (size_t lane = 0; lane < LANES; lane++)
+        largest = peas_max(largest, lanes[lane]);
     return largest;
 }
 

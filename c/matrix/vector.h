@@ -4,11 +4,13 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h> /* defines __GLIBC__ */
 
-/* Marks a function whose loops are vectorised, for the instruction set found at run time. */
+/* Marks a function whose loops are vectorised, for the instruction set found at run time. What it
+ * calls is inlined, which the change of options would otherwise prevent. */
 #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
 #define PEAS_VECTORIZED                                                                            \
-    __attribute__((target_clones("avx512f", "avx2", "default"),                                    \
+    __attribute__((flatten, target_clones("avx512f", "avx2", "default"),                           \
                    optimize("O3", "no-trapping-math", "fp-contract=off")))
 #else
 #define PEAS_VECTORIZED
