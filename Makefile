@@ -111,8 +111,8 @@ $(STYLUA):
 lint:
 	@.ci/need $(LINT_PACKAGES)
 	@$(MAKE) -s $(STYLUA)
-	luacheck --quiet --no-color lua spec $(wildcard rockspec/*)
-	$(STYLUA) --check lua spec
+	luacheck --quiet --no-color lua spec $(wildcard rockspec/*.rockspec rockspec/*.lua)
+	$(STYLUA) --check lua spec $(wildcard rockspec/*.lua)
 	@echo clang-format; clang-format --dry-run --Werror $(C_FILES)
 	@$(MAKE) -s -k $(JOBS) $(SOURCES:%=$(BUILD)/lint/%.typed) \
 	  $(patsubst %,$(BUILD)/lint/%.tidy,$(filter %.c,$(C_FILES)))
@@ -128,7 +128,7 @@ $(BUILD)/lint/%.tidy: % $(filter %.h,$(C_FILES)) .clang-tidy
 	@touch $@
 
 format: $(STYLUA)
-	$(STYLUA) lua spec
+	$(STYLUA) lua spec $(wildcard rockspec/*.lua)
 	@clang-format -i $(C_FILES)
 
 clean:
