@@ -42,6 +42,11 @@ local numbers = arguments.rule("a list of numbers", function(value)
   return true
 end)
 
+curves.log = arguments.one_of({ "none", "x", "y", "xy" })
+curves.baseline = arguments.rule('a finite number or "min"', function(value)
+  return value == "min" or type(value) == "number" and math.abs(value) < math.huge
+end)
+
 --- The checks of the fields that say how a curve looks.
 curves.style = {
   color = arguments.rule('a colour such as "#0072b2"', function(value)

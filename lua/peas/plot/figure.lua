@@ -58,7 +58,7 @@ local function legend_rows(legend, width)
 end
 
 ---@param panels table[] from `panel.new`
----@param options {title: string?, columns: integer?, size: number[]?, legend: boolean?}
+---@param options peas.PlotOptions
 ---@return peas.plot.Script
 function figure.script(panels, options)
   local line, count = gnuplot.line, #panels
@@ -68,11 +68,13 @@ function figure.script(panels, options)
   local rows = legend_rows(options.legend == false and {} or legend, columns * width)
   local top = options.title and 1.7 * line or 0
   local bottom = top + math.ceil(count / columns) * height
-  local script = gnuplot.script(columns * width, bottom + (#rows + 0.5) * 1.15 * line)
+  local below = #rows + (options.footnote and 1.7 or 0.5)
+  local script = gnuplot.script(columns * width, bottom + below * 1.15 * line)
 
   script:add("set multiplot\nunset key\nset clip two\nset border 3 linewidth 0.8")
   script:add("set grid linetype 1 linecolor rgb '#e4e4e4' linewidth 0.6")
   script:label(options.title, script.width / 2, line, "center font ',11'")
+  script:label(options.footnote, script.width / 2, script.height - line, "center font ',9'")
   for r, row in ipairs(rows) do
     for _, entry in ipairs(row) do
       local x, y = (script.width - row.width) / 2 + entry.left + 6, bottom + (r - 0.3) * 1.15 * line

@@ -1,5 +1,6 @@
 --- Pictures of runs, of lists of numbers and of matrices, drawn by gnuplot.
 local arguments = require "peas.arguments"
+local curves = require "peas.plot.curves"
 local figure = require "peas.plot.figure"
 local file = require "peas.io.file"
 local gnuplot = require "peas.plot.gnuplot"
@@ -21,6 +22,7 @@ local panel = require "peas.plot.panel"
 ---@field slopes? (number|{exponent: number, label: string?, curve: (string|integer)?})[]
 ---@field equal? boolean the same scale on both axes
 ---@field legend? boolean
+---@field footnote? string a line under the legend
 ---@field size? number[] of one panel, in points
 ---@field columns? integer of panels
 
@@ -71,10 +73,8 @@ end
 local PANEL = {
   x = arguments.string,
   y = arguments.string,
-  log = arguments.one_of({ "none", "x", "y", "xy" }),
-  baseline = arguments.rule('a finite number or "min"', function(value)
-    return value == "min" or type(value) == "number" and math.abs(value) < math.huge
-  end),
+  log = curves.log,
+  baseline = curves.baseline,
   floor = arguments.finite,
   title = arguments.string,
   xlabel = arguments.string,
@@ -101,6 +101,7 @@ end
 local FIGURE = merged(PANEL, {
   file = gnuplot.files,
   legend = arguments.boolean,
+  footnote = arguments.string,
   columns = arguments.integer(1),
   size = pair("{ width, height }, from 120 to 5000 points", function(width, height)
     return width >= 120 and height >= 120 and width <= 5000 and height <= 5000
@@ -176,7 +177,7 @@ function plot.heatmap(X, options)
 end
 
 return setmetatable(plot, {
-  __call = function(_, curves, options)
-    return plot.panels({ { curves = arguments.table(curves, "plot: the curves") } }, options)
+  __call = function(_, given, options)
+    return plot.panels({ { curves = arguments.table(given, "plot: the curves") } }, options)
   end,
 })

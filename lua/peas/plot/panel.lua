@@ -9,7 +9,20 @@ local panel = {}
 
 local VERTICAL = { "y", "low", "high" }
 local AXIS_NAMES = { k = "iteration k", t = "time t", grad_norm = "gradient norm" }
-local DASHES = { solid = "solid", dashed = "'-'", dotted = "'.'", dashdot = "'-.'", long = "'_'" }
+local DASHES = { solid = "solid", dashed = "'-'", dotted = "(3,4)", dashdot = "'-.'", long = "'_'" }
+local BAND = "%s using 1:2:3 with filledcurves fill transparent solid 0.18 noborder fc rgb '%s'"
+
+--- The name on an axis that shows a column, such as "value − least".
+---@param column? string
+---@param baseline? number|"min"
+---@return string?
+function panel.quantity(column, baseline)
+  local name = AXIS_NAMES[column] or column
+  if name and baseline then
+    return name .. " − " .. (baseline == "min" and "least" or ("%.10g"):format(baseline))
+  end
+  return name
+end
 
 --- How gnuplot draws the line of a curve.
 ---@param curve peas.plot.Curve
@@ -65,13 +78,8 @@ end
 function panel.new(given, options)
   local list = curves.read(given, options)
   local first, baseline = list[1] or {}, options.baseline or 0
-  local y_name = AXIS_NAMES[first.y_name] or first.y_name
   if baseline == "min" then
     baseline = curves.extent(list, VERTICAL)
-  end
-  if options.baseline then
-    local name = options.baseline == "min" and "least" or ("%.10g"):format(baseline)
-    y_name = y_name and ("%s − %s"):format(y_name, name)
   end
   for _, curve in ipairs(list) do
     curves.shift(curve, baseline, options.floor or -math.huge)
@@ -95,8 +103,8 @@ function panel.new(given, options)
     lines = lines,
     title = options.title,
     equal = options.equal,
-    xlabel = options.xlabel or AXIS_NAMES[first.x_name] or first.x_name,
-    ylabel = options.ylabel or y_name,
+    xlabel = options.xlabel or panel.quantity(first.x_name),
+    ylabel = options.ylabel or panel.quantity(first.y_name, options.baseline),
   }
   local drawn = table.move(lines, 1, #lines, #list + 1, table.move(list, 1, #list, 1, {}))
   for name, lists in pairs({ x = { "x" }, y = VERTICAL }) do
@@ -110,26 +118,31 @@ function panel.new(given, options)
   return self
 end
 
---- A curve as lines of positions: x, y, and the band's ends. A point that the axes cannot show
---- breaks the line, and one that the eye could not tell from the last is left out.
+--- Points as lines of positions. One that the axes cannot show breaks the curve, and one that the
+--- eye could not tell from the last is left out.
 ---@param self table
----@param curve table
+---@param xs number[]
+---@param ys number[]
+---@param lows? number[] for a band, whose lower end may lie anywhere below
 ---@return string[] rows
 ---@return integer count of points
-local function positions(self, curve)
+local function positions(self, xs, ys, lows)
   local function place(along, value)
     return value > (along.log and 0 or -math.huge) and value < math.huge and along:position(value)
   end
-  local rows, count, last_x, last_y = {}, 0, nil, nil
-  for i, value in ipairs(curve.y) do
-    local x, y = place(self.x, curve.x[i]), place(self.y, value)
+  local rows, count, last = {}, 0, nil
+  for i, value in ipairs(ys) do
+    local x, y = place(self.x, xs[i]), place(self.y, value)
+    local low = lows and place(self.y, lows[i]) or 0
     if not (x and y) then
-      rows[#rows + 1], last_x = last_x and "" or nil, nil
-    elseif not last_x or math.abs(x - last_x) + math.abs(y - last_y) > 1e-3 or i == #curve.y then
-      local low = curve.low and (place(self.y, curve.low[i]) or 0) or y
-      local high = curve.high and (place(self.y, curve.high[i]) or 1) or y
-      rows[#rows + 1] = ("%.5f %.5f %.5f %.5f"):format(x, y, low, high):gsub(",", ".")
-      count, last_x, last_y = count + 1, x, y
+      rows[#rows + 1], last = last and "" or nil, nil
+    elseif
+      not last
+      or i == #ys
+      or math.abs(x - last.x) + math.abs(y - last.y) + math.abs(low - last.low) > 1e-3
+    then
+      rows[#rows + 1] = ("%.5f %.5f %.5f"):format(x, y, low):gsub(",", ".")
+      count, last = count + 1, { x = x, y = y, low = low }
     end
   end
   return rows, count
@@ -158,18 +171,19 @@ end
 ---@return string[]
 local function add_curves(self, script)
   local bands, clauses = {}, {}
+  local function block(xs, ys, lows)
+    local name, rows, count = "$points" .. #script, positions(self, xs, ys, lows)
+    script:add("%s << END\n%s\nEND", name, table.concat(rows, "\n"))
+    return count > 0 and name or nil, count
+  end
   local function add(curve)
-    local rows, count = positions(self, curve)
-    local block = "$curve" .. #script
-    if count > 0 then
-      script:add("%s << END\n%s\nEND", block, table.concat(rows, "\n"))
-      local marked = curve.points or count == 1
-      local with = marked and "linespoints pointtype 7 pointsize 0.4" or "lines"
-      clauses[#clauses + 1] = ("%s using 1:2 with %s %s"):format(block, with, panel.pen(curve))
-      local band =
-        "%s using 1:3:4 with filledcurves fill transparent solid 0.18 noborder fc rgb '%s'"
-      bands[#bands + 1] = curve.low and band:format(block, curve.color)
-    end
+    local name, count = block(curve.x, curve.y)
+    local marked = curve.points or count == 1
+    local with = marked and "linespoints pointtype 7 pointsize 0.4" or "lines"
+    clauses[#clauses + 1] = name
+      and ("%s using 1:2 with %s %s"):format(name, with, panel.pen(curve))
+    name = curve.low and block(curve.x, curve.high, curve.low)
+    bands[#bands + 1] = name and BAND:format(name, curve.color)
   end
   for _, curve in ipairs(self.curves) do
     add(curve)
