@@ -1,0 +1,156 @@
+--- The numbers behind a report: gaps, costs, medians and performance profiles.
+local curves = require "peas.plot.curves"
+local layout = require "peas.report.layout"
+
+local measure = {}
+
+--- A median curve has at most this many points.
+local MOST_POINTS = 2000
+
+--- For each case that has the column to draw: `y` less its baseline, `x` and `seconds`.
+---@param results peas.Results
+---@param cases peas.StoredCase[] whole problems, since these share their baseline
+---@return table<peas.StoredCase, {x: number[], y: number[], seconds: number[]?}>
+function measure.gaps(results, cases)
+  local plan, gaps = results.layout, {}
+  for _, problem in ipairs(plan.x and layout.groups(cases, plan.problem) or {}) do
+    local list = {}
+    for _, case in ipairs(problem) do
+      local trace =
+        results.folder:trace(case.record, { [plan.x] = true, [plan.y] = true, seconds = true })
+      if trace and trace[plan.x] and trace[plan.y] and #trace[plan.y] > 0 then
+        gaps[case] = { x = trace[plan.x], y = trace[plan.y], seconds = trace.seconds }
+        list[#list + 1] = gaps[case]
+      end
+    end
+    local baseline = plan.baseline == "min" and curves.extent(list, { "y" }) or plan.baseline
+    for _, gap in ipairs(baseline and baseline < math.huge and list or {}) do
+      local values = gap.y
+      gap.y = {}
+      for i, value in ipairs(values) do
+        gap.y[i] = value - baseline
+      end
+    end
+  end
+  return gaps
+end
+
+--- Notes in each case when it first met the report's target, and returns the new fields' names.
+---@param results peas.Results
+---@return string[]
+function measure.targets(results)
+  local plan = results.layout
+  for _, problem in ipairs(plan.target and layout.groups(results, plan.problem) or {}) do
+    for case, gap in pairs(measure.gaps(results, problem)) do
+      for i, value in ipairs(gap.y) do
+        if value <= plan.target then
+          case.iterations_to_target = gap.x[i]
+          case.seconds_to_target = gap.seconds and gap.seconds[i]
+          break
+        end
+      end
+    end
+  end
+  return plan.target and { "iterations_to_target", "seconds_to_target" } or {}
+end
+
+--- What a case spent on solving its problem: infinite if it has not solved it.
+---@param plan peas.report.Layout
+---@param case peas.StoredCase
+---@param unit "iterations"|"seconds"
+---@return number
+function measure.cost(plan, case, unit)
+  local solved = case.status == "converged" or case.status == "finished"
+  local cost = case[unit .. "_to_target"] or not plan.target and solved and case[unit]
+  return cost and cost == cost and cost or math.huge
+end
+
+--- Sorts the values, and returns their median.
+---@param values number[]
+---@return number
+function measure.median(values)
+  table.sort(values)
+  local lower, upper = values[(#values + 1) // 2], values[#values // 2 + 1]
+  return lower == upper and lower or lower / 2 + upper / 2
+end
+
+--- The pointwise median, least and greatest of some curves. Between its points and after its end,
+--- a run stays at its last value, so that runs which stop early still count. The median itself
+--- ends once most runs have.
+---@param list {x: number[], y: number[]}[]
+---@return {x: number[], y: number[], low: number[]?, high: number[]?}
+function measure.band(list)
+  if #list == 1 then
+    return { x = list[1].x, y = list[1].y }
+  end
+  local seen, places, cursors = {}, {}, {}
+  for i, curve in ipairs(list) do
+    cursors[i] = 1
+    for _, x in ipairs(curve.x) do
+      if x == x and not seen[x] then
+        seen[x], places[#places + 1] = true, x
+      end
+    end
+  end
+  table.sort(places)
+  local band, count = { x = {}, y = {}, low = {}, high = {} }, math.min(#places, MOST_POINTS)
+  for n = 1, count do
+    local x, values = places[1 + (n - 1) * (#places - 1) // math.max(1, count - 1)], {}
+    local ended = 0
+    for i, curve in ipairs(list) do
+      while curve.x[cursors[i] + 1] and curve.x[cursors[i] + 1] <= x do
+        cursors[i] = cursors[i] + 1
+      end
+      local value = curve.y[cursors[i]]
+      values[i] = value == value and value or math.huge
+      ended = ended + (curve.x[#curve.x] < x and 1 or 0)
+    end
+    local median = measure.median(values)
+    band.x[n], band.y[n] = x, ended > #list / 2 and 0 / 0 or median
+    band.low[n], band.high[n] = values[1], values[#values]
+  end
+  return band
+end
+
+--- Dolan and Moré's profiles: for each solver, the share of all problems that it solves within x
+--- times the least cost of any solver, as a staircase.
+---@param results peas.Results
+---@param solvers table[] groups of cases
+---@param unit "iterations"|"seconds"
+---@return {x: number[], y: number[]}[]? nil if no problem was solved
+function measure.profiles(results, solvers, unit)
+  local plan, ratios, largest = results.layout, {}, nil
+  local problems = layout.groups(results, plan.problem)
+  local least_cost = unit == "iterations" and plan.x ~= "t" and 1 or 1e-9
+  for _, problem in ipairs(problems) do
+    local best = math.huge
+    for _, case in ipairs(problem) do
+      ratios[case] = math.max(least_cost, measure.cost(plan, case, unit))
+      best = math.min(best, ratios[case])
+    end
+    for _, case in ipairs(problem) do
+      ratios[case] = ratios[case] < math.huge and ratios[case] / best or nil
+      largest = ratios[case] and math.max(largest or 1, ratios[case]) or largest
+    end
+  end
+  local profiles = {}
+  for s, solver in ipairs(largest and solvers or {}) do
+    local sorted, x, y = {}, { 1 }, { 0 }
+    for _, case in ipairs(solver) do
+      sorted[#sorted + 1] = ratios[case]
+    end
+    table.sort(sorted)
+    for i, ratio in ipairs(sorted) do
+      if ratio > x[#x] then
+        table.move({ ratio, ratio }, 1, 2, #x + 1, x)
+        y[#y + 1] = y[#y]
+      end
+      y[#x] = i / #problems
+    end
+    x[#x + 1], y[#y + 1] = math.max(2, 1.2 * largest), y[#y]
+    profiles[s] = { x = x, y = y }
+  end
+  return largest and profiles
+end
+
+return measure
