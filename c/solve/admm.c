@@ -85,8 +85,10 @@ static double review_step(peas_solver *solver, admm *state) {
         peas_combine(n, 1, state->points, 1, scaled, scaled);
         double primal = peas_distance(n, state->points, points);
         double dual = peas_distance(n, state->z, scaled);
+        /* At a standstill, rounding has swallowed the smaller of y and t times a subgradient. */
+        double reach = state->t * solver->force;
         if (solver->standstills > 0)
-            factor = state->t * solver->force < 1e-3 * solver->norm ? 1e3 : 1;
+            factor = reach < 1e-3 * solver->norm ? 1e3 : reach > 1e3 * solver->norm ? 1e-3 : 1;
         else if (primal > 0 || dual > 0)
             factor = peas_clamp(sqrt(primal / dual), 1e-3, 1e3);
     }

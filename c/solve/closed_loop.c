@@ -55,7 +55,8 @@ static double step_length(peas_solver *solver, closed_loop *state) {
 
 static peas_code step(peas_solver *solver) {
     peas_operator *f = solver->settings.f;
-    double length = peas_clamp(step_length(solver, solver->state), DBL_MIN, LONGEST_STEP), value;
+    closed_loop *state = solver->state;
+    double length = peas_clamp(step_length(solver, state), DBL_MIN, LONGEST_STEP), value;
     peas_sum_operator *sum = peas_as_sum(f);
     if (sum) {
         /* Summable relative errors keep convergence (Rockafellar, 1976). The terms see y ± λ times
@@ -64,7 +65,14 @@ static peas_code step(peas_solver *solver) {
         if (solver->force > 0)
             length = peas_min(length, 1e4 * peas_max(solver->norm, solver->extent) / solver->force);
     }
-    PEAS_TRY(peas_prox(f, solver->y, length, solver->next, &value));
+    peas_code code = peas_prox(f, solver->y, length, solver->next, &value);
+    for (int retries = solver->settings.adaptive ? 6 : 0; code == PEAS_INNER_LIMIT && retries > 0;
+         retries--) {
+        state->boost /= 1e4;
+        length /= 1e4;
+        code = peas_prox(f, solver->y, length, solver->next, &value);
+    }
+    PEAS_TRY(code);
     PEAS_TRY(peas_advance(solver, length));
     solver->now.value = value;
     solver->now.grad_norm = solver->now.velocity / length;

@@ -63,13 +63,21 @@ static bool stands_at_minimum(peas_solver *solver) {
            (!settings->f || minimises(solver, settings->f));
 }
 
+/* Whether an error in the value is small beside the value. Where that tends to 0, the first finite
+ * value is the measure instead, up to 1. */
+static bool is_slight(const peas_solver *solver, double error) {
+    double first = solver->trace[isfinite(solver->trace[0].value) ? 0 : 1].value;
+    double scale = peas_max(fabs(solver->now.value), peas_min(fabs(first), 1));
+    return error <= loose_tolerance(solver) * (scale > 0 ? scale : 1);
+}
+
 /* The residual test, and that convexity's bound ‖subgradient‖ · distance on the excess value is
  * small at the iterate's own scale. −log x, whose gradient vanishes far out, fails the second. */
 static bool residual_is_small(const peas_solver *solver) {
     const peas_record *now = &solver->now;
     double excess = now->grad_norm * peas_max(solver->norm, now->velocity);
     return now->grad_norm <= solver->settings.tol * solver->first_residual &&
-           excess <= loose_tolerance(solver) * peas_max(fabs(now->value), 1);
+           is_slight(solver, excess);
 }
 
 /* Whether the terms of a sum agree on the point, and the average has caught up with it. */
@@ -77,6 +85,9 @@ static bool is_settled(const peas_solver *solver) {
     double scale = peas_max(solver->norm, solver->extent);
     if (solver->mismatch > solver->settings.feasibility * scale &&
         !(peas_is_rounding(solver, solver->mismatch) && solver->mismatch <= 1e-7 * scale))
+        return false;
+    /* A step that is far too long rounds a large mismatch away. The values still show it. */
+    if (!is_slight(solver, solver->force * solver->mismatch))
         return false;
     double lag = solver->average ? peas_distance(solver->size, solver->average, solver->y) : 0;
     return lag <= solver->settings.tol * scale || peas_is_rounding(solver, lag);
@@ -103,16 +114,16 @@ void peas_test_convergence(peas_solver *solver) {
             peas_finish(solver, PEAS_STALLED, "rounding keeps the duality gap above tol");
         return;
     }
-    if (!is_settled(solver))
-        return;
+    bool settled = is_settled(solver);
     bool changed_little = settings->by_change && now->velocity < settings->tol * solver->norm;
-    if (!settings->by_change && !still && residual_is_small(solver))
+    if (settled && !settings->by_change && !still && residual_is_small(solver))
         peas_finish(solver, PEAS_CONVERGED, "the residual fell below tol times its first value");
-    else if ((stopped || changed_little) && stands_at_minimum(solver))
+    else if (settled && (stopped || changed_little) && stands_at_minimum(solver))
         peas_finish(solver, PEAS_CONVERGED,
                     stopped ? "the iterate is a minimiser up to rounding"
                             : "the relative change fell below tol");
-    else if (solver->standstills > (settings->adaptive ? 100 : 0))
+    else if (solver->standstills > (settings->adaptive ? 100 : 0) && (settled || !solver->average))
         peas_finish(solver, PEAS_STALLED,
-                    "the step is too short to move the iterate, which is no minimiser");
+                    settled ? "the step is too short to move the iterate, which is no minimiser"
+                            : "the step is so long that rounding keeps the terms apart");
 }

@@ -1,5 +1,6 @@
 --- Assertions for busted specs. Requiring this module registers them.
 local arguments = require "peas.arguments"
+local check = require "peas.check"
 local luassert = require "luassert"
 local matrix = require "peas.matrix"
 local say = require "say"
@@ -26,6 +27,16 @@ function assertions.matrix_near(expected, actual, tolerance)
   local report = "the distance is %g, and %g is allowed; at (%d, %d), expected %.17g, got %.17g"
   return distance <= allowed and distance < math.huge,
     report:format(distance, allowed, i, j, A:get(i, j), B:get(i, j))
+end
+
+--- Whether f's value, prox and gradient agree around X, as peas.check tests it.
+---@param f peas.Function
+---@param X peas.Matrix
+---@param options? peas.CheckOptions|number a number is the step
+---@return boolean
+---@return string report
+function assertions.valid_prox(f, X, options)
+  return check(f, X, type(options) == "number" and { steps = { options } } or options)
 end
 
 say:set("assertion.peas.positive", "Expected this to hold, but: %s")
