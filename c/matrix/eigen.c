@@ -16,7 +16,7 @@ static size_t halves_size(int n) {
 
 static peas_code begin(peas_eigen *self, int n) {
     size_t capacity = self->capacity;
-    if (2 * capacity * capacity > INT_MAX)
+    if (capacity > PEAS_MAX_EIGENVALUES)
         return PEAS_TOO_LARGE;
     if (!self->values) {
         size_t size = capacity * (capacity < PEAS_PANEL ? capacity : PEAS_PANEL), panel = size;

@@ -7,6 +7,8 @@
 
 /* Products are formed this many columns at a time. */
 enum { PEAS_PANEL = 192 };
+/* The order up to which 2 n², the workspace of LAPACK's own solver, has a 32-bit count. */
+enum { PEAS_MAX_EIGENVALUES = 32767 };
 
 /* Set `context` and `capacity`, and zero the rest: the workspaces come on first use. */
 typedef struct {

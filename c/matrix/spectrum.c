@@ -17,7 +17,9 @@ void peas_spectrum_init(peas_spectrum *self, peas_context *context, int rows, in
                             .eigen = {.context = context, .capacity = count}};
 }
 
-static void begin(peas_spectrum *self, const double *x, bool symmetric) {
+static peas_code begin(peas_spectrum *self, const double *x, bool symmetric) {
+    if (self->count > PEAS_MAX_EIGENVALUES)
+        return PEAS_TOO_LARGE;
     self->weights = peas_workspace(self->context, &self->values, 3 * (size_t)self->count);
     self->weights += self->count;
     self->x = x;
@@ -26,10 +28,11 @@ static void begin(peas_spectrum *self, const double *x, bool symmetric) {
     self->rough = self->missing_first = 0;
     self->missing_last = self->count;
     self->context->decompositions++;
+    return PEAS_OK;
 }
 
 peas_code peas_spectrum_eigen(peas_spectrum *self, const double *x) {
-    begin(self, x, true);
+    PEAS_TRY(begin(self, x, true));
     PEAS_TRY(peas_eigen_symmetric(&self->eigen, self->count, x, &self->skew));
     peas_copy(self->count, self->eigen.values, self->values);
     return PEAS_OK;
@@ -38,7 +41,7 @@ peas_code peas_spectrum_eigen(peas_spectrum *self, const double *x) {
 peas_code peas_spectrum_singular(peas_spectrum *self, const double *x) {
     if (self->rows == self->cols && peas_is_symmetric(self->count, x))
         return peas_spectrum_eigen(self, x);
-    begin(self, x, false);
+    PEAS_TRY(begin(self, x, false));
     return peas_singular_decompose(self);
 }
 

@@ -20,10 +20,10 @@ static peas_code decompose(lift *self, const double *x) {
                           : peas_spectrum_eigen(&self->spectrum, x);
 }
 
-static bool outside(const lift *self) {
+static bool outside(const lift *self, double slack) {
     const peas_spectrum *spectrum = &self->spectrum;
     return !self->free_skew &&
-           spectrum->skew > PEAS_ROUNDING * peas_norm(spectrum->count, spectrum->values);
+           spectrum->skew > slack + PEAS_ROUNDING * peas_norm(spectrum->count, spectrum->values);
 }
 
 static peas_code lift_value(peas_operator *f, const double *x, double *value) {
@@ -31,7 +31,9 @@ static peas_code lift_value(peas_operator *f, const double *x, double *value) {
     PEAS_TRY(decompose(self, x));
     PEAS_TRY(peas_spectrum_refine(&self->spectrum, false));
     *value = INFINITY;
-    return outside(self) ? PEAS_OK : peas_value(self->g, self->spectrum.values, value);
+    if (outside(self, f->slack))
+        return PEAS_OK;
+    return peas_value_within(self->g, self->spectrum.values, f->slack, value);
 }
 
 static peas_code prox_of_spectrum(lift *self, double step, double *value) {
@@ -66,7 +68,7 @@ static peas_code lift_gradient(peas_operator *f, const double *x, double *gradie
     if (!self->g->class->gradient)
         return PEAS_UNSUPPORTED;
     PEAS_TRY(decompose(self, x));
-    if (outside(self))
+    if (outside(self, 0))
         return PEAS_OUTSIDE_DOMAIN;
     PEAS_TRY(peas_spectrum_refine(&self->spectrum, true));
     PEAS_TRY(
