@@ -1,14 +1,93 @@
-/* peas.core.io: atomic output, and numbers as text. */
+/* peas.core.io: the settings that its functions take, and the faults that they return. */
+#include "bind/io.h"
+
 #include <string.h>
 
-#include "bind/bind.h"
-#include "io/number.h"
-#include "io/output.h"
+static int get_field(lua_State *L, int index, const char *name) {
+    luaL_checktype(L, index, LUA_TTABLE);
+    return lua_getfield(L, index, name);
+}
 
-#define OUTPUT_TYPE "peas.output"
+lua_Integer peas_integer_field(lua_State *L, int index, const char *name, lua_Integer least,
+                               lua_Integer most) {
+    int is_integer = get_field(L, index, name) == LUA_TNIL;
+    lua_Integer value = is_integer ? 0 : lua_tointegerx(L, -1, &is_integer);
+    if (!is_integer || value < least || value > most)
+        luaL_error(L, "%s must be an integer from %I to %I", name, least, most);
+    lua_pop(L, 1);
+    return value;
+}
 
-/* true, or nil and the cause. */
-static int push_outcome(lua_State *L, int problem) {
+char peas_character_field(lua_State *L, int index, const char *name, const char *allowed) {
+    const char *text = get_field(L, index, name) == LUA_TSTRING ? lua_tostring(L, -1) : "";
+    char value = text[0];
+    if (strchr(allowed, value) == NULL)
+        luaL_error(L, "%s must be one of the characters '%s'", name, allowed);
+    lua_pop(L, 1);
+    return value;
+}
+
+peas_market peas_check_market(lua_State *L, int index) {
+    luaL_checktype(L, index, LUA_TTABLE);
+    return (peas_market){
+        .coordinate = peas_flag_field(L, index, "coordinate"),
+        .pattern = peas_flag_field(L, index, "pattern"),
+        .vector = peas_flag_field(L, index, "vector"),
+        .mirror = (int)peas_integer_field(L, index, "mirror", -1, 1),
+        .missing = peas_flag_field(L, index, "missing"),
+    };
+}
+
+peas_packing peas_check_packing(lua_State *L, int index) {
+    luaL_checktype(L, index, LUA_TTABLE);
+    return (peas_packing){
+        .kind = peas_character_field(L, index, "kind", "fiub"),
+        .size = (int)peas_integer_field(L, index, "size", 1, 8),
+        .big_endian = peas_flag_field(L, index, "big_endian"),
+        .by_rows = peas_flag_field(L, index, "by_rows"),
+    };
+}
+
+void peas_push_cell_text(lua_State *L, const peas_cell *cell) {
+    luaL_Buffer text;
+    char *out = luaL_buffinitsize(L, &text, (size_t)(cell->stop - cell->start));
+    luaL_pushresultsize(&text, peas_cell_text(cell, out));
+}
+
+int peas_push_fault(lua_State *L, const peas_fault *fault) {
+    static const char *const kinds[] = {
+        [PEAS_FAULT_WORD] = "word",
+        [PEAS_FAULT_MISSING] = "missing",
+        [PEAS_FAULT_SHORT_ROW] = "short_row",
+        [PEAS_FAULT_LONG_ROW] = "long_row",
+        [PEAS_FAULT_TWO_MARKS] = "two_marks",
+        [PEAS_FAULT_THOUSANDS] = "thousands",
+        [PEAS_FAULT_COMMENTED_ROW] = "commented_row",
+        [PEAS_FAULT_INDEX] = "index",
+        [PEAS_FAULT_DIAGONAL] = "diagonal",
+        [PEAS_FAULT_BOTH_TRIANGLES] = "both_triangles",
+        [PEAS_FAULT_TOO_FEW] = "too_few",
+        [PEAS_FAULT_TOO_MANY] = "too_many",
+        [PEAS_FAULT_INEXACT] = "inexact",
+    };
+    lua_pushnil(L);
+    lua_newtable(L);
+    lua_pushstring(L, kinds[fault->kind]);
+    lua_setfield(L, -2, "kind");
+    lua_pushinteger(L, fault->line);
+    lua_setfield(L, -2, "line");
+    lua_pushinteger(L, fault->column);
+    lua_setfield(L, -2, "column");
+    lua_pushinteger(L, fault->count);
+    lua_setfield(L, -2, "count");
+    if (fault->cell.start != NULL) {
+        peas_push_cell_text(L, &fault->cell);
+        lua_setfield(L, -2, "text");
+    }
+    return 2;
+}
+
+int peas_push_outcome(lua_State *L, int problem) {
     if (problem == 0) {
         lua_pushboolean(L, true);
         return 1;
@@ -18,46 +97,10 @@ static int push_outcome(lua_State *L, int problem) {
     return 2;
 }
 
-static int create(lua_State *L) {
-    const char *path = luaL_checkstring(L, 1);
-    peas_output *output = lua_newuserdatauv(L, sizeof *output, 0);
-    *output = (peas_output){.descriptor = -1};
-    luaL_setmetatable(L, OUTPUT_TYPE);
-    int problem = peas_create_output(output, path);
-    return problem == 0 ? 1 : push_outcome(L, problem);
-}
-
-static int write_output(lua_State *L) {
-    peas_output *output = luaL_checkudata(L, 1, OUTPUT_TYPE);
-    size_t count;
-    const char *bytes = luaL_checklstring(L, 2, &count);
-    return push_outcome(L, peas_write_output(output, bytes, count));
-}
-
-static int commit(lua_State *L) {
-    return push_outcome(L, peas_commit_output(luaL_checkudata(L, 1, OUTPUT_TYPE)));
-}
-
-static int abandon(lua_State *L) {
-    peas_abandon_output(luaL_checkudata(L, 1, OUTPUT_TYPE));
-    return 0;
-}
-
-static int number(lua_State *L) {
-    char text[PEAS_NUMBER_BYTES];
-    lua_pushlstring(L, text, (size_t)(peas_print_number(text, luaL_checknumber(L, 1), '.') - text));
-    return 1;
-}
-
 void peas_open_io(lua_State *L) {
-    static const luaL_Reg functions[] = {{"create", create}, {"number", number}, {NULL, NULL}};
-    static const luaL_Reg methods[] = {{"write", write_output}, {"commit", commit}, {NULL, NULL}};
-    static const luaL_Reg metamethods[] = {{"__close", abandon}, {"__gc", abandon}, {NULL, NULL}};
-    luaL_newmetatable(L, OUTPUT_TYPE);
-    luaL_setfuncs(L, metamethods, 0);
-    luaL_newlib(L, methods);
-    lua_setfield(L, -2, "__index");
-    lua_pop(L, 1);
-    luaL_newlib(L, functions);
+    lua_newtable(L);
+    peas_open_sources(L);
+    peas_open_readers(L);
+    peas_open_writers(L);
     lua_setfield(L, -2, "io");
 }

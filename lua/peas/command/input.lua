@@ -3,31 +3,66 @@ local files = require "peas.io"
 
 local input = {}
 
-local SEPARATORS = { comma = ",", semicolon = ";", tab = "\t", ["\\t"] = "\t", space = " " }
-local DECIMALS = { point = ".", comma = "," }
-local OPTIONS = { "separator", "decimal", "header", "row_names", "skip", "encoding" }
+local OPTIONS =
+  { "separator", "decimal", "header", "row_names", "skip", "comments", "encoding", "max_entries" }
+local WORDS = {
+  [","] = "comma",
+  [";"] = "semicolon",
+  ["\t"] = "tab",
+  [" "] = "space",
+  ["|"] = "bar",
+  ["."] = "point",
+}
 
---- An argparse converter that takes a character or its name.
----@param flag string
----@param characters table<string, string> by name
----@param wanted string
----@return fun(word: string): string?, string?
-local function character(flag, characters, wanted)
-  return function(word)
-    for name, mark in pairs(characters) do
-      if word == name or word == mark then
-        return mark
-      end
-    end
-    return nil, ("%s must be %s, got '%s'"):format(flag, wanted, word)
-  end
+---@param name string of an option
+---@return string
+local function flag_of(name)
+  return (name:gsub("_", "-"))
 end
 
----@param word string
----@return integer?, string?
-local function line_count(word)
-  local count = word:find("^%d+$") and math.tointeger(tonumber(word))
-  return count or nil, not count and ("--skip must be a count, got '%s'"):format(word) or nil
+--- An option that takes one of some values. A character is given as it is or by its name.
+---@param command table
+---@param name string
+---@param help string
+---@param values string[]
+---@return table
+local function choice(command, name, help, values)
+  local words, meanings = {}, {}
+  for i, value in ipairs(values) do
+    words[i] = WORDS[value] or value
+    meanings[words[i]], meanings[value] = value, value
+  end
+  meanings["\\t"] = meanings.tab
+  local listed = table.concat(words, ", ", 1, #words - 1) .. " or " .. words[#words]
+  return command:option("--" .. name, help:format(listed)):convert(function(word)
+    if not meanings[word] then
+      return nil, ("--%s must be %s, got '%s'"):format(name, listed, word)
+    end
+    return meanings[word]
+  end)
+end
+
+---@param command table
+---@param flag string
+---@param help string
+---@param least integer
+---@return table
+local function count(command, flag, help, least)
+  return command:option(flag, help):argname("<n>"):convert(function(word)
+    local value = math.tointeger(tonumber(word) or -1)
+    if not value or value < least then
+      return nil, ("%s must be a whole number >= %d, got '%s'"):format(flag, least, word)
+    end
+    return value
+  end)
+end
+
+---@param command table
+---@param name string
+---@param help string
+---@return table
+local function negation(command, name, help)
+  return command:flag("--no-" .. flag_of(name), help):target(name):action("store_false")
 end
 
 --- Adds the reader's flags to an argparse command.
@@ -35,39 +70,31 @@ end
 ---@return table command
 function input.configure(command)
   command:group(
-    "Reading files (detected unless given)",
-    command
-      :option("--separator", "Between cells: comma, semicolon, tab or space.")
-      :convert(character("--separator", SEPARATORS, "comma, semicolon, tab or space")),
-    command
-      :option("--decimal", "The decimal mark: point or comma.")
-      :convert(character("--decimal", DECIMALS, "point or comma")),
+    "Reading files (for what is not detected)",
+    choice(command, "separator", "Between cells: %s.", files.separators),
+    choice(command, "decimal", "The decimal mark: %s.", files.decimals),
     command:flag("--header", "The first row holds column names."),
-    command:flag("--no-header", "The first row holds data."):target("header"):action("store_false"),
+    negation(command, "header", "The first row holds data."),
     command:flag("--row-names", "The first column holds row names."),
-    command
-      :flag("--no-row-names", "The first column holds data.")
-      :target("row_names")
-      :action("store_false"),
-    command:option("--skip", "Pass over this many lines first."):argname("<n>"):convert(line_count),
-    command:option("--encoding", "utf-8, utf-16le, utf-16be or windows-1252.")
+    negation(command, "row_names", "The first column holds data."),
+    count(command, "--skip", "Pass over this many lines first.", 0),
+    command:flag("--comments", "Lines that start with # or % are comments."),
+    negation(command, "comments", "They are rows."),
+    choice(command, "encoding", "%s.", files.encodings),
+    count(command, "--max-entries", "Refuse a matrix with more entries.", 1)
   )
   return command
 end
 
---- The flag that sets an option; nil if there is none.
----@param name string
----@param value any
----@return string?
+--- The flag that sets an option. Whether cells may be missing is the command's choice.
+---@type peas.Speller
 local function spell(name, value)
-  local flag = name:gsub("_", "-")
   if name == "missing" then
     return nil
   elseif type(value) == "boolean" then
-    return (value and "--" or "--no-") .. flag
+    return (value and "--" or "--no-") .. flag_of(name)
   end
-  local words = { [","] = "comma", [";"] = "semicolon", ["\t"] = "tab", [" "] = "space" }
-  return ("--%s %s"):format(flag, value == "." and "point" or words[value] or value)
+  return ("--%s %s"):format(flag_of(name), WORDS[value] or value)
 end
 
 --- Reads a matrix as the parsed flags say. Errors name flags rather than options.

@@ -17,9 +17,10 @@ end
 
 --- Text in quotes, safe to open in a spreadsheet.
 ---@param text string
+---@param guard? boolean put an apostrophe first even if the text is no formula
 ---@return string
-function csv.quoted(text)
-  return (text:find(FORMULA) and "\"'" or '"') .. text:gsub('"', '""') .. '"'
+function csv.quoted(text, guard)
+  return ((guard or text:find(FORMULA)) and "\"'" or '"') .. text:gsub('"', '""') .. '"'
 end
 
 --- The text of a cell as it was before it was made safe for spreadsheets.

@@ -1,35 +1,182 @@
---- Matrices in files.
+--- Matrices in files. A file is read by its content, and written by its extension.
 local arguments = require "peas.arguments"
-local core = require "peas.core"
-local csv = require "peas.io.csv"
+local delimited = require "peas.io.delimited"
 local file = require "peas.io.file"
+local market = require "peas.io.market"
+local native = require("peas.core").io
+local npy = require "peas.io.npy"
+local reading = require "peas.io.reading"
+local source = require "peas.io.source"
+local tabulate = require "peas.io.tabulate"
 
-local files = {}
+local files = {
+  separators = { ",", ";", "\t", " ", "|" },
+  decimals = { ".", "," },
+  encodings = { "utf-8", "utf-16le", "utf-16be", "windows-1252" },
+}
 
----@param path string
----@return peas.Matrix
-function files.read(path)
-  local input <close>, cause = io.open(file.path(path, "read: path"))
-  local rows = {}
-  for line in (input or arguments.fail("cannot read %s", cause)):lines() do
-    local row = {}
-    for cell in line:gmatch("[^,\r]+") do
-      row[#row + 1] = tonumber(cell)
-        or arguments.fail("%s: line %d: %q is not a number", path, #rows + 1, cell)
-    end
-    rows[#rows + 1] = row
-  end
-  return core.new(rows)
+local boolean, one_of = arguments.boolean, arguments.one_of
+
+local READ_OPTIONS = {
+  separator = one_of(files.separators),
+  decimal = one_of(files.decimals),
+  encoding = one_of(files.encodings),
+  header = boolean,
+  row_names = boolean,
+  comments = boolean,
+  missing = boolean,
+  skip = arguments.integer(0),
+  max_entries = arguments.integer(1),
+}
+
+---@type peas.Check
+local function check_names(value, name)
+  return arguments.options(value, { rows = arguments.table, cols = arguments.table }, name)
 end
 
+--- Each format's writer and its own options.
+local WRITERS = {
+  csv = {
+    tabulate.write,
+    { separator = READ_OPTIONS.separator, decimal = READ_OPTIONS.decimal, bom = boolean },
+  },
+  mtx = {
+    market.write,
+    {
+      layout = one_of({ "array", "coordinate" }),
+      field = one_of({ "real", "integer", "pattern" }),
+      symmetry = one_of({ "general", "symmetric", "skew-symmetric" }),
+      missing = boolean,
+    },
+  },
+  npy = {
+    npy.write,
+    {
+      dtype = one_of(arguments.keys(npy.types)),
+      order = one_of({ "C", "F" }),
+      byte_order = one_of({ "little", "big" }),
+    },
+  },
+}
+local check_format = one_of(arguments.keys(WRITERS))
+for _, writer in pairs(WRITERS) do
+  writer[2].format, writer[2].names = check_format, check_names
+end
+
+--- Extensions that promise what is not written.
+local UNWRITTEN = " xlsx xls ods mat npz rds rdata h5 parquet gz bz2 xz zip "
+
+--- Refuses a large file that its first bytes already rule out.
+---@param attempt peas.Reading
+---@param head peas.Source
+---@param size? integer
+local function inspect(attempt, head, size)
+  if npy.recognises(head) then
+    npy.header(attempt, head, size)
+    return
+  end
+  source.refuse_foreign(attempt, head)
+  local text, start = source.decode(attempt, head)
+  source.refuse_binary(attempt, text)
+  local banner = market.find(text, start)
+  if banner then
+    market.header(attempt, text, banner, size)
+  end
+end
+
+---@param attempt peas.Reading
+---@param bytes peas.Source
+---@return peas.Matrix
+local function parse(attempt, bytes)
+  if npy.recognises(bytes) then
+    return npy.read(attempt, bytes)
+  end
+  source.refuse_foreign(attempt, bytes)
+  local text, start = source.decode(attempt, bytes)
+  source.refuse_binary(attempt, text)
+  local banner = market.find(text, start)
+  if banner then
+    return market.read(attempt, text, banner)
+  elseif attempt.name:find("%.[Mm][Tt][Xx]$") then
+    attempt:refuse(
+      "a Matrix Market file starts with a line such as %%MatrixMarket matrix array real general"
+    )
+  end
+  return delimited.read(attempt, text, start)
+end
+
+--- Reads a matrix from delimited text, a Matrix Market file or a NumPy `.npy` file.
+---@param path string
+---@param options? peas.ReadOptions
+---@param spell? peas.Speller how messages name an option
+---@return peas.Matrix
+function files.read(path, options, spell)
+  file.path(path, "read: path")
+  options = arguments.options(options, READ_OPTIONS, "read")
+  local X, reason = reading.try(path, options, spell, function(attempt)
+    local bytes = source.load(attempt, function(head, size)
+      inspect(attempt, head, size)
+    end)
+    return parse(attempt, bytes)
+  end)
+  return X or arguments.fail("%s", reason)
+end
+
+--- Reads a matrix from a file's content.
+---@param content string
+---@param options? peas.ReadOptions
+---@return peas.Matrix?
+---@return string? reason why the content is refused
+function files.parse(content, options)
+  local bytes = native.source(arguments.string(content, "parse: content"))
+  options = arguments.options(options, READ_OPTIONS, "parse")
+  return reading.try("text", options, nil, function(attempt)
+    return parse(attempt, bytes)
+  end)
+end
+
+--- Checks the arguments of a write, and returns the function that produces its content.
+---@param X peas.Matrix
+---@param extension string
+---@param options? peas.WriteOptions
+---@return fun(put: fun(text: string))
+local function producer(X, extension, options)
+  arguments.matrix(X, "write: X")
+  local format = options ~= nil and arguments.table(options, "write: options").format
+  if not format and UNWRITTEN:find(" " .. extension .. " ", 1, true) then
+    arguments.fail(
+      "write: peas does not write .%s files: choose .csv, .tsv, .mtx or .npy",
+      extension
+    )
+  end
+  local writer = WRITERS[format and check_format(format, "write: format") or extension]
+    or WRITERS.csv
+  options = arguments.options(options, writer[2], "write")
+  options.separator = options.separator or extension == "tsv" and "\t" or nil
+  return function(put)
+    writer[1](X, options, put)
+  end
+end
+
+--- Writes a matrix so that it reads back exactly. The file is replaced whole, or left as it was.
 ---@param X peas.Matrix
 ---@param path string
-function files.write(X, path)
-  file.replace(path, function(put)
-    for _, row in ipairs(X:totable()) do
-      put(csv.row(row))
-    end
+---@param options? peas.WriteOptions
+function files.write(X, path, options)
+  local extension = file.path(path, "write: path"):match("%.([A-Za-z0-9]+)$") or ""
+  file.replace(path, producer(X, reading.lower(extension), options))
+end
+
+--- The content that `write` would give a file.
+---@param X peas.Matrix
+---@param options? peas.WriteOptions
+---@return string
+function files.render(X, options)
+  local pieces = {}
+  producer(X, "csv", options)(function(text)
+    pieces[#pieces + 1] = text
   end)
+  return table.concat(pieces)
 end
 
 return files

@@ -1,0 +1,172 @@
+/* Records and matrices from a source. Each function takes the source, then a place in it: a table
+ * with an offset and a line. Those that read cells take a dialect next. */
+#include <string.h>
+
+#include "bind/io.h"
+#include "io/delimited.h"
+
+static peas_cursor check_place(lua_State *L) {
+    const peas_source *source = peas_check_source(L, 1);
+    return (peas_cursor){
+        .at = source->bytes + peas_integer_field(L, 2, "offset", 0, (lua_Integer)source->size),
+        .end = source->bytes + source->size,
+        .line = peas_integer_field(L, 2, "line", 0, INT64_MAX / 2),
+    };
+}
+
+static peas_cursor check_cursor(lua_State *L) {
+    peas_cursor cursor = check_place(L);
+    cursor.separator = peas_character_field(L, 3, "separator", ",;\t |");
+    luaL_argcheck(L, cursor.separator != '\0', 3, "a separator expected");
+    cursor.decimal = peas_character_field(L, 3, "decimal", ".,");
+    cursor.comments = peas_flag_field(L, 3, "comments");
+    return cursor;
+}
+
+static void push_place(lua_State *L, const peas_cursor *cursor) {
+    lua_createtable(L, 0, 2);
+    lua_pushinteger(L, cursor->at - peas_check_source(L, 1)->bytes);
+    lua_setfield(L, -2, "offset");
+    lua_pushinteger(L, cursor->line);
+    lua_setfield(L, -2, "line");
+}
+
+static int skip_lines(lua_State *L) {
+    peas_cursor cursor = check_place(L);
+    for (lua_Integer left = luaL_checkinteger(L, 3); left > 0 && cursor.at < cursor.end; left--)
+        peas_skip_line(&cursor);
+    push_place(L, &cursor);
+    return 1;
+}
+
+/* A capital letter is a cell in quotes. Quotes that a comma forced on a number say nothing about
+ * whether it is a label, so that number has a letter of its own. */
+static char letter(const peas_cell *cell, char separator) {
+    if (cell->escape == '\0')
+        return (char)cell->kind;
+    if (cell->kind == PEAS_CELL_NUMBER && separator == ',' &&
+        memchr(cell->start, ',', (size_t)(cell->stop - cell->start)) != NULL)
+        return 'c';
+    return (char)(cell->kind - 'a' + 'A');
+}
+
+/* The next record's place, with the fields `kinds` (a letter a cell) and `after`. */
+static int record(lua_State *L) {
+    peas_cursor cursor = check_cursor(L);
+    if (!peas_find_record(&cursor))
+        return 0;
+    push_place(L, &cursor);
+    luaL_Buffer kinds;
+    luaL_buffinit(L, &kinds);
+    for (peas_cell cell = {0}; !cell.last;) {
+        peas_next_cell(&cursor, &cell);
+        luaL_addchar(&kinds, letter(&cell, cursor.separator));
+    }
+    luaL_pushresult(&kinds);
+    lua_setfield(L, -2, "kinds");
+    push_place(L, &cursor);
+    lua_setfield(L, -2, "after");
+    return 1;
+}
+
+/* The texts of a record's first cells. */
+static int texts(lua_State *L) {
+    peas_cursor cursor = check_cursor(L);
+    lua_Integer most = luaL_checkinteger(L, 4);
+    peas_cell cell = {0};
+    lua_newtable(L);
+    for (lua_Integer count = 0; count < most && !cell.last;) {
+        peas_next_cell(&cursor, &cell);
+        peas_push_cell_text(L, &cell);
+        lua_rawseti(L, -2, ++count);
+    }
+    return 1;
+}
+
+static int measure(lua_State *L) {
+    peas_extent extent = peas_measure_table(check_cursor(L), lua_toboolean(L, 4));
+    lua_pushinteger(L, extent.rows);
+    lua_pushinteger(L, extent.hollow_rows);
+    lua_pushinteger(L, extent.width);
+    return 3;
+}
+
+/* A table whose row names go to the list on top of the stack. */
+typedef struct {
+    peas_table table;
+    lua_State *state;
+    lua_Integer count;
+} named_table;
+
+static void name_row(peas_table *table, const peas_cell *cell) {
+    named_table *named = (named_table *)table;
+    peas_push_cell_text(named->state, cell);
+    lua_rawseti(named->state, -2, ++named->count);
+}
+
+static peas_matrix *push_sized(lua_State *L, int index) {
+    return peas_push_matrix(L, peas_integer_field(L, index, "rows", 1, INT_MAX),
+                            peas_integer_field(L, index, "cols", 1, INT_MAX));
+}
+
+/* The matrix and its row names, or nil and a fault. With `dry`, true stands for the matrix. */
+static int read_table(lua_State *L) {
+    peas_cursor cursor = check_cursor(L);
+    luaL_checktype(L, 4, LUA_TTABLE);
+    peas_table table = {
+        .rows = peas_integer_field(L, 4, "rows", 1, INT64_MAX / 2),
+        .cols = peas_integer_field(L, 4, "cols", 1, INT64_MAX / 2),
+        .missing = peas_flag_field(L, 4, "missing"),
+        .hollow_rows = peas_flag_field(L, 4, "hollow_rows"),
+        .doubt_comments = peas_flag_field(L, 4, "doubt_comments"),
+        .name_row = peas_flag_field(L, 4, "named") ? name_row : NULL,
+    };
+    if (peas_flag_field(L, 4, "dry"))
+        lua_pushboolean(L, true);
+    else
+        table.data = peas_push_matrix(L, table.rows, table.cols)->data;
+    lua_newtable(L);
+    named_table named = {table, L, 0};
+    peas_fault fault = peas_read_table(cursor, &named.table);
+    return fault.kind == PEAS_FAULT_NONE ? 2 : peas_push_fault(L, &fault);
+}
+
+/* The matrix, or nil and a fault. With `dry`, true stands for the matrix. */
+static int read_market(lua_State *L) {
+    peas_cursor cursor = check_cursor(L);
+    peas_market market = peas_check_market(L, 4);
+    market.rows = (int)peas_integer_field(L, 4, "rows", 1, INT_MAX);
+    market.cols = (int)peas_integer_field(L, 4, "cols", 1, INT_MAX);
+    luaL_argcheck(L, market.mirror == 0 || market.rows == market.cols, 4, "not square");
+    lua_Integer count = peas_integer_field(L, 4, "count", 0, LUA_MAXINTEGER);
+    if (peas_flag_field(L, 4, "dry")) {
+        lua_pushboolean(L, true);
+    } else {
+        peas_matrix *x = peas_push_matrix(L, market.rows, market.cols);
+        x->symmetric = market.mirror > 0;
+        market.data = x->data;
+    }
+    peas_fault fault = peas_read_market(cursor, &market, count);
+    return fault.kind == PEAS_FAULT_NONE ? 1 : peas_push_fault(L, &fault);
+}
+
+static int unpack(lua_State *L) {
+    peas_cursor cursor = check_place(L);
+    peas_packing packing = peas_check_packing(L, 3);
+    bool missing = peas_flag_field(L, 3, "missing");
+    peas_matrix *x = push_sized(L, 3);
+    luaL_argcheck(L, peas_entries(x) <= (size_t)((cursor.end - cursor.at) / packing.size), 1,
+                  "too short");
+    peas_fault fault = peas_unpack((const unsigned char *)cursor.at, packing, missing, x);
+    return fault.kind == PEAS_FAULT_NONE ? 1 : peas_push_fault(L, &fault);
+}
+
+void peas_open_readers(lua_State *L) {
+    static const luaL_Reg functions[] = {
+        {"skip_lines", skip_lines}, {"record", record},
+        {"texts", texts},           {"measure", measure},
+        {"read_table", read_table}, {"read_market", read_market},
+        {"unpack", unpack},         {NULL, NULL},
+    };
+    luaL_setfuncs(L, functions, 0);
+}

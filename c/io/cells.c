@@ -1,0 +1,174 @@
+#include "io/cells.h"
+
+#include <math.h>
+#include <string.h>
+
+static bool is_line_end(const peas_cursor *cursor, const char *at) {
+    return at == cursor->end || *at == '\n' || *at == '\r';
+}
+
+/* 0x1a is the end-of-file mark of DOS. */
+static bool is_blank(const peas_cursor *cursor, char c) {
+    return c == ' ' || c == '\x1a' || (c == '\t' && cursor->separator != '\t');
+}
+
+static const char *skip_blanks(const peas_cursor *cursor, const char *at) {
+    while (is_blank(cursor, *at))
+        at++;
+    return at;
+}
+
+static bool ends_cell(const peas_cursor *cursor, const char *at) {
+    return *at == cursor->separator || is_line_end(cursor, at) ||
+           (cursor->separator == ' ' && is_blank(cursor, *at));
+}
+
+static const char *cell_end(const peas_cursor *cursor, const char *at) {
+    while (!ends_cell(cursor, at))
+        at++;
+    return at;
+}
+
+/* Whether only blanks stand between `at` and the end of a cell. */
+static bool completes_cell(const peas_cursor *cursor, const char *at) {
+    return ends_cell(cursor, at) || ends_cell(cursor, skip_blanks(cursor, at));
+}
+
+static const char *line_end(const peas_cursor *cursor, const char *at) {
+    for (;; at++) {
+        at += strcspn(at, "\r\n");
+        if (is_line_end(cursor, at))
+            return at;
+    }
+}
+
+static void pass_line_end(peas_cursor *cursor, const char *at) {
+    cursor->at = at == cursor->end ? at : at + 1 + (at[0] == '\r' && at[1] == '\n');
+    cursor->line++;
+}
+
+void peas_skip_line(peas_cursor *cursor) {
+    pass_line_end(cursor, line_end(cursor, cursor->at));
+}
+
+bool peas_find_line(peas_cursor *cursor) {
+    while (cursor->at < cursor->end) {
+        const char *at = skip_blanks(cursor, cursor->at);
+        if (!is_line_end(cursor, at))
+            return true;
+        pass_line_end(cursor, at);
+    }
+    return false;
+}
+
+bool peas_at_comment(const peas_cursor *cursor) {
+    const char *at = skip_blanks(cursor, cursor->at);
+    if (*at == '`')
+        return strncmp(at, "```", 3) == 0; /* the fence around text copied from Markdown */
+    if (!cursor->comments || (*at != '#' && *at != '%'))
+        return false;
+    if (at[1] == cursor->separator && at[1] != ' ' && at[1] != '\t' && !ends_cell(cursor, at + 2))
+        return false; /* a column that is named # */
+    peas_cell cell = {.start = at, .stop = cell_end(cursor, at)};
+    peas_classify_cell(&cell, cursor->decimal);
+    bool is_error = cell.kind == PEAS_CELL_FAULTY && *at == '#'; /* #DIV/0! */
+    return cell.kind != PEAS_CELL_MISSING && !is_error;
+}
+
+bool peas_find_record(peas_cursor *cursor) {
+    while (peas_find_line(cursor)) {
+        if (!peas_at_comment(cursor))
+            return true;
+        peas_skip_line(cursor);
+    }
+    return false;
+}
+
+/* A comment after a number: "1 # note", or "1 % note" but not "1 %" nor "1 #N/A". */
+static bool starts_remark(const peas_cursor *cursor, const char *at) {
+    if (!cursor->comments || !is_blank(cursor, *at))
+        return false;
+    at = skip_blanks(cursor, at);
+    if (*at != '#' && *at != '%')
+        return false;
+    char next = *skip_blanks(cursor, at + 1);
+    bool is_word = next >= 'a' && next <= 'z', is_capital = next >= 'A' && next <= 'Z';
+    return is_word || (at[1] == ' ' && (*at == '#' || is_capital));
+}
+
+/* The common case in one pass: a cell that is a number. Returns where it ends, or NULL. */
+static const char *scan_plain(const peas_cursor *cursor, peas_cell *cell) {
+    bool comma = cursor->separator != ',';
+    const char *at = peas_scan_number(cell->start, cursor->end, comma, &cell->number);
+    if (at == NULL || isinf(cell->number.value))
+        return NULL;
+    if (cursor->decimal != '\0' && cell->number.mark != '\0' &&
+        cell->number.mark != cursor->decimal)
+        return NULL;
+    cell->stop = at;
+    cell->kind = PEAS_CELL_NUMBER;
+    if (starts_remark(cursor, at))
+        return line_end(cursor, at);
+    return completes_cell(cursor, at) ? at : NULL;
+}
+
+/* The quote that closes a cell, or NULL. Quotes within are doubled, or follow a backslash as R's
+ * write.table has them. */
+static const char *closing_quote(const peas_cursor *cursor, const char *at, char escape) {
+    for (; at < cursor->end; at++) {
+        if (*at == escape && at[1] == '"')
+            at++;
+        else if (*at == '"')
+            return completes_cell(cursor, at + 1) ? at : NULL;
+    }
+    return NULL;
+}
+
+static const char *scan_quoted(peas_cursor *cursor, peas_cell *cell) {
+    for (const char *escape = "\"\\"; *cell->start == '"' && *escape != '\0'; escape++) {
+        cell->stop = closing_quote(cursor, cell->start + 1, *escape);
+        if (cell->stop == NULL)
+            continue;
+        cell->escape = *escape;
+        for (const char *at = ++cell->start; at < cell->stop; at++)
+            cursor->line += *at == '\n' || (*at == '\r' && at[1] != '\n');
+        peas_classify_cell(cell, cursor->decimal);
+        return cell->stop + 1;
+    }
+    return NULL;
+}
+
+static const char *scan_bare(const peas_cursor *cursor, peas_cell *cell) {
+    const char *at = cell_end(cursor, cell->start);
+    for (cell->stop = at; cell->stop > cell->start && is_blank(cursor, cell->stop[-1]);)
+        cell->stop--;
+    peas_classify_cell(cell, cursor->decimal);
+    if (*cell->start == '"')
+        cell->kind = PEAS_CELL_FAULTY;
+    return at;
+}
+
+void peas_next_cell(peas_cursor *cursor, peas_cell *cell) {
+    cell->start = skip_blanks(cursor, cursor->at);
+    cell->escape = '\0';
+    const char *at = scan_plain(cursor, cell);
+    if (at == NULL)
+        at = scan_quoted(cursor, cell);
+    if (at == NULL)
+        at = scan_bare(cursor, cell);
+    at = skip_blanks(cursor, at);
+    cell->last = is_line_end(cursor, at);
+    if (cell->last)
+        pass_line_end(cursor, at);
+    else
+        cursor->at = at + (cursor->separator != ' ');
+}
+
+size_t peas_cell_text(const peas_cell *cell, char *out) {
+    size_t length = 0;
+    for (const char *at = cell->start; at < cell->stop; at++) {
+        at += cell->escape != '\0' && *at == cell->escape && at + 1 < cell->stop && at[1] == '"';
+        out[length++] = *at;
+    }
+    return length;
+}

@@ -1,0 +1,76 @@
+/* Text as records of cells. A record is a line, or more where a quoted cell holds a line end. */
+#ifndef PEAS_CELLS_H
+#define PEAS_CELLS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "io/number.h"
+
+typedef struct {
+    const char *at, *end; /* *end is '\0' */
+    int64_t line;         /* of `at`, counted from 1 */
+    char separator;       /* ' ' stands for any run of spaces and tabs */
+    char decimal; /* '\0' allows either mark; a given one lets the other set off thousands */
+    bool comments;
+} peas_cursor;
+
+/* The letters are what Lua matches patterns against. */
+typedef enum {
+    PEAS_CELL_EMPTY = 'e',
+    PEAS_CELL_NUMBER = 'n',
+    PEAS_CELL_INFINITE = 'i',
+    PEAS_CELL_MISSING = 'm',
+    PEAS_CELL_FAULTY = 'x', /* meant as a number but not one: 12%, $5, 1e999, #DIV/0! */
+    PEAS_CELL_TEXT = 't',
+} peas_cell_kind;
+
+typedef struct {
+    const char *start, *stop; /* inside the quotes, or without the blanks around it */
+    peas_cell_kind kind;
+    peas_number number;
+    char escape; /* what stands before a quote within the cell; '\0' if it is not quoted */
+    bool last;   /* of its record */
+} peas_cell;
+
+/* What a reader can find wrong. */
+typedef enum {
+    PEAS_FAULT_NONE,
+    PEAS_FAULT_WORD,
+    PEAS_FAULT_MISSING,
+    PEAS_FAULT_SHORT_ROW,
+    PEAS_FAULT_LONG_ROW,
+    PEAS_FAULT_TWO_MARKS,
+    PEAS_FAULT_THOUSANDS,
+    PEAS_FAULT_COMMENTED_ROW,
+    PEAS_FAULT_INDEX,
+    PEAS_FAULT_DIAGONAL,
+    PEAS_FAULT_BOTH_TRIANGLES,
+    PEAS_FAULT_TOO_FEW,
+    PEAS_FAULT_TOO_MANY,
+    PEAS_FAULT_INEXACT,
+} peas_fault_kind;
+
+typedef struct {
+    peas_fault_kind kind;
+    int64_t line, column; /* from 1; the matrix's own row and column where there is no text */
+    int64_t count;        /* of the cells or entries found */
+    peas_cell cell;
+} peas_fault;
+
+/* Reads a cell and moves on to the next, or to the next line after a record's last. */
+void peas_next_cell(peas_cursor *cursor, peas_cell *cell);
+/* Sets a cell's kind and number from its text. */
+void peas_classify_cell(peas_cell *cell, char decimal);
+/* Copies a cell's text, without its escapes, into stop - start bytes at most. Returns the length.
+ */
+size_t peas_cell_text(const peas_cell *cell, char *out);
+
+/* Passes over blank lines; false at the end of the text. */
+bool peas_find_line(peas_cursor *cursor);
+bool peas_at_comment(const peas_cursor *cursor);
+/* Passes over blank lines and comments; false at the end of the text. */
+bool peas_find_record(peas_cursor *cursor);
+void peas_skip_line(peas_cursor *cursor);
+
+#endif

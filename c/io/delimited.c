@@ -1,0 +1,167 @@
+#include "io/delimited.h"
+
+#include <string.h>
+
+/* Passes over a record, and returns its last column that holds something. A lone "" counts: it is
+ * how pandas writes a missing value in a single column. Unless `exact`, any positive number may be
+ * returned for that column. */
+static int64_t skip_record(peas_cursor *cursor, bool exact) {
+    peas_cell cell;
+    int64_t column = 0, width = 0;
+    do {
+        peas_next_cell(cursor, &cell);
+        column++;
+        if (cell.kind != PEAS_CELL_EMPTY || (column == 1 && cell.last && cell.escape != '\0'))
+            width = column;
+        if (width > 0 && !exact && !cell.last) {
+            const char *stop = cursor->at + strcspn(cursor->at, "\r\n\"");
+            if (*stop == '\r' || *stop == '\n') {
+                cursor->at = stop;
+                peas_skip_line(cursor);
+                break;
+            }
+            exact = true;
+        }
+    } while (!cell.last);
+    return width;
+}
+
+peas_extent peas_measure_table(peas_cursor cursor, bool with_width) {
+    peas_extent extent = {0};
+    for (int64_t hollow = 0; peas_find_record(&cursor);) {
+        int64_t width = skip_record(&cursor, with_width);
+        hollow += width == 0;
+        if (width > 0) {
+            extent.rows++;
+            extent.hollow_rows = hollow;
+        }
+        if (with_width && width > extent.width)
+            extent.width = width;
+    }
+    return extent;
+}
+
+/* Whether a record is bare separators. One that starts with a digit or a sign is not. */
+static bool is_hollow(peas_cursor cursor) {
+    char first = *cursor.at;
+    return (first < '-' || first > '9') && skip_record(&cursor, false) == 0;
+}
+
+/* Whether a comment has the shape of a row, and its first cell could be a name, or an error value
+ * such as #NV. */
+static bool could_be_row(peas_cursor cursor, const peas_table *table) {
+    bool named = table->name_row != NULL;
+    peas_cursor line = cursor;
+    peas_skip_line(&line);
+    peas_cell cell;
+    peas_next_cell(&cursor, &cell);
+    if (!named && (cell.start[0] != '#' || cell.start[1] < 'A' || cell.start[1] > 'Z'))
+        return false;
+    int64_t column = 1, numbers = 0;
+    for (; !cell.last && cursor.at < line.at; column++) {
+        peas_next_cell(&cursor, &cell);
+        if (cell.kind == PEAS_CELL_TEXT || cell.kind == PEAS_CELL_FAULTY ||
+            (cell.kind != PEAS_CELL_EMPTY && column >= table->cols + named))
+            return false;
+        numbers += cell.kind != PEAS_CELL_EMPTY;
+    }
+    return numbers > 0 && column >= table->cols + named;
+}
+
+/* What the numbers so far say about the decimal mark. */
+typedef struct {
+    peas_fault first; /* the first cell that has a mark */
+    char mark;
+    bool certain;
+} mark_evidence;
+
+/* False if the cell's mark is not that of the cells before it. */
+static bool weigh_mark(mark_evidence *evidence, const peas_fault *place) {
+    const peas_number *number = &place->cell.number;
+    if (evidence->mark == '\0') {
+        evidence->first = *place;
+        evidence->mark = number->mark;
+    }
+    evidence->certain |= !number->like_thousands;
+    return number->mark == evidence->mark;
+}
+
+/* Reads row i. `place` follows the cells, so that it is at the fault if there is one. */
+static peas_fault_kind read_row(peas_cursor *cursor, peas_table *table, int64_t i,
+                                mark_evidence *evidence, peas_fault *place) {
+    peas_cell *cell = &place->cell;
+    int named = table->name_row != NULL;
+    place->column = 0;
+    do {
+        place->line = cursor->line;
+        peas_next_cell(cursor, cell);
+        int64_t j = place->column++ - named;
+        if (named && j < 0) {
+            table->name_row(table, cell);
+        } else if (j >= table->cols) {
+            if (cell->kind != PEAS_CELL_EMPTY)
+                return PEAS_FAULT_LONG_ROW;
+        } else if (cell->kind == PEAS_CELL_TEXT || cell->kind == PEAS_CELL_FAULTY) {
+            return PEAS_FAULT_WORD;
+        } else if (!table->missing && cell->number.value != cell->number.value) {
+            return PEAS_FAULT_MISSING;
+        } else if (cell->number.mark != '\0' && !weigh_mark(evidence, place)) {
+            return PEAS_FAULT_TWO_MARKS;
+        } else if (table->data != NULL) {
+            table->data[i + j * table->rows] = cell->number.value;
+        }
+    } while (!cell->last);
+    return place->column - named < table->cols ? PEAS_FAULT_SHORT_ROW : PEAS_FAULT_NONE;
+}
+
+/* A point is taken at its word, except among semicolons: those come from countries where 1.234 is a
+ * thousand and more. */
+static bool is_doubtful(char mark, char separator) {
+    return mark == ',' || (mark == '.' && separator == ';');
+}
+
+peas_fault peas_read_table(peas_cursor cursor, peas_table *table) {
+    mark_evidence evidence = {.certain = cursor.decimal != '\0'};
+    peas_fault place = {0};
+    int64_t i = 0;
+    while (peas_find_line(&cursor)) {
+        if (peas_at_comment(&cursor)) {
+            if (table->doubt_comments && could_be_row(cursor, table)) {
+                place = (peas_fault){PEAS_FAULT_COMMENTED_ROW, .line = cursor.line, .column = 1};
+                peas_next_cell(&cursor, &place.cell);
+                return place;
+            }
+            peas_skip_line(&cursor);
+        } else if (i >= table->rows || (!table->hollow_rows && is_hollow(cursor))) {
+            skip_record(&cursor, false);
+        } else {
+            peas_cursor start = cursor;
+            place.kind = read_row(&cursor, table, i++, &evidence, &place);
+            if (place.kind != PEAS_FAULT_NONE) {
+                place.count =
+                    place.kind == PEAS_FAULT_LONG_ROW ? skip_record(&start, true) : place.column;
+                return place;
+            }
+        }
+    }
+    if (i < table->rows)
+        return (peas_fault){PEAS_FAULT_TOO_FEW, .count = i};
+    if (!evidence.certain && is_doubtful(evidence.mark, cursor.separator))
+        evidence.first.kind = PEAS_FAULT_THOUSANDS;
+    return evidence.first;
+}
+
+char *peas_print_cells(char *out, const peas_matrix *x, int i, int j, int count, char separator,
+                       char decimal) {
+    for (int stop = j + count; j < stop; j++) {
+        char *start = out;
+        out = peas_print_number(out, x->data[peas_index(x->rows, i, j)], decimal);
+        /* 1,234 is written 1,2340, which cannot be taken for thousands. */
+        peas_number number;
+        if (is_doubtful(decimal, separator) && out - start > 4 && out[-4] == decimal &&
+            peas_scan_number(start, out, true, &number) != NULL && number.like_thousands)
+            *out++ = '0';
+        *out++ = separator;
+    }
+    return out;
+}

@@ -1,0 +1,34 @@
+/* The body of a delimited file: its rows of numbers, once their layout is known. */
+#ifndef PEAS_DELIMITED_H
+#define PEAS_DELIMITED_H
+
+#include "io/cells.h"
+#include "matrix/matrix.h"
+
+typedef struct {
+    int64_t rows;        /* records that hold something */
+    int64_t hollow_rows; /* records of bare separators, above the last of those */
+    int64_t width;       /* the last column that holds something, if it was asked for */
+} peas_extent;
+
+peas_extent peas_measure_table(peas_cursor cursor, bool with_width);
+
+typedef struct peas_table peas_table;
+struct peas_table {
+    int64_t rows, cols;  /* of numbers */
+    double *data;        /* by columns; NULL only checks the text */
+    bool missing;        /* missing cells are NaN rather than a fault */
+    bool hollow_rows;    /* a record of bare separators is a row of missing cells */
+    bool doubt_comments; /* a comment that could be a row is a fault */
+    /* Receives each record's first cell. NULL if the rows have no names. */
+    void (*name_row)(peas_table *table, const peas_cell *cell);
+};
+
+peas_fault peas_read_table(peas_cursor cursor, peas_table *table);
+
+/* Writes `count` entries of row i from column j on, each followed by the separator, in at most
+ * PEAS_NUMBER_BYTES bytes each. Returns where they end. */
+char *peas_print_cells(char *out, const peas_matrix *x, int i, int j, int count, char separator,
+                       char decimal);
+
+#endif

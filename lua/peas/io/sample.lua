@@ -1,0 +1,105 @@
+--- The first records of delimited text, and the separator that they point to.
+local native = require("peas.core").io
+
+--- `kinds` has a letter a cell: e empty, n number, i infinity, m missing, x a faulty number and
+--- t text. A capital is a cell in quotes, and c a number whose comma needs them.
+---@class peas.Record: peas.Place
+---@field kinds string
+---@field after peas.Place
+---@field cells string the kinds in lower case, with n for c, up to the last cell that is not empty
+---@field plain boolean it holds only values
+---@field clean boolean it holds only values, perhaps after a name
+---@field gap? boolean a blank line, a comment or bare separators follow it
+
+local sample = {}
+
+local MOST_RECORDS, LEAST_ROWS, ENOUGH_CELLS = 200, 8, 20000
+local PLAIN_KINDS = { E = "e", N = "n", c = "n", I = "i", M = "m", X = "x", T = "t" }
+
+--- The most rows of `width` cells that a sample holds.
+---@param width integer
+---@return integer
+function sample.most_rows(width)
+  return math.min(MOST_RECORDS, math.max(LEAST_ROWS, ENOUGH_CELLS // width + 1))
+end
+
+--- The records from a place on that hold something.
+---@param text peas.Source
+---@param place peas.Place
+---@param dialect peas.Dialect
+---@return peas.Record[]
+function sample.take(text, place, dialect)
+  local records, rows, cells = {}, 0, 0
+  while #records < MOST_RECORDS and (rows < LEAST_ROWS or cells < ENOUGH_CELLS) do
+    local record = native.record(text, place, dialect)
+    if not record then
+      break
+    end
+    place = record.after
+    local kinds = record.kinds == "E" and "m" or record.kinds:gsub("[A-Zc]", PLAIN_KINDS)
+    record.cells = kinds:match("^.*[^e]")
+    if record.cells then
+      record.plain = not kinds:find("[tx]")
+      record.clean = record.plain or #record.cells > 1 and not kinds:find("[tx]", 2)
+      if records[1] then
+        records[#records].gap = record.line > records[#records].after.line
+      end
+      records[#records + 1] = record
+      rows, cells = rows + (record.clean and 1 or 0), cells + #kinds
+    end
+  end
+  return records
+end
+
+--- How well records are explained as rows of several cells, or with `single` as one column. A row
+--- of values counts for more than one with a name, which any text can pass for.
+---@param records peas.Record[]
+---@param single? boolean
+---@return number
+local function score(records, single)
+  local sum = 0
+  for _, record in ipairs(records) do
+    if (#record.kinds == 1) == (single or false) then
+      local partial = record.cells:find("n") and 1 / MOST_RECORDS or 0
+      sum = sum + (record.plain and 3 or record.clean and 2 or partial)
+    end
+  end
+  return sum
+end
+
+--- The separator that explains the most records; the earlier one in a tie. Text with one column
+--- gets a separator too, so that a row with more is found.
+---@param text peas.Source
+---@param place peas.Place
+---@param dialect peas.Dialect whose separator is set
+---@return peas.Record[]
+function sample.detect(text, place, dialect)
+  local samples, best, most = {}, nil, 0
+  for _, separator in ipairs({ "\t", ";", ",", " ", "|" }) do
+    dialect.separator = separator
+    samples[separator] = sample.take(text, place, dialect)
+  end
+  -- Samples of wide rows are short, so each separator is judged on the same number of records.
+  local count = MOST_RECORDS
+  for _, records in pairs(samples) do
+    count = #records >= LEAST_ROWS and math.min(count, #records) or count
+  end
+  local function judge(separator, single)
+    local points = score(table.move(samples[separator], 1, count, 1, {}), single)
+    if points > most then
+      best, most = separator, points
+    end
+  end
+  local lone = dialect.decimal == "," and ";" or ","
+  judge("\t")
+  judge(";")
+  judge(lone, lone == ";")
+  judge(",")
+  judge(" ")
+  judge("|")
+  judge(lone, true)
+  dialect.separator = best or lone
+  return samples[dialect.separator]
+end
+
+return sample
