@@ -2,8 +2,20 @@
 
 #include <cblas.h>
 #include <math.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include "matrix/vector.h"
+
+void *peas_prepare_pages(void *block, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+    if (bytes >= 3000000) {
+        size_t before = (uintptr_t)block % (size_t)sysconf(_SC_PAGESIZE);
+        madvise((char *)block - before, before + bytes, MADV_HUGEPAGE); /* may be declined */
+    }
+#endif
+    return block;
+}
 
 /* Passes that read both x[i, j] and x[j, i] go tile by tile, to stay in the cache. */
 enum { TILE = 32 };

@@ -24,6 +24,10 @@ static inline size_t peas_index(int rows, int i, int j) {
     return (size_t)i + (size_t)j * (size_t)rows;
 }
 
+/* Asks for huge pages for a large new block, and returns it. Filling small pages for the first
+ * time can cost more than the arithmetic that follows. */
+void *peas_prepare_pages(void *block, size_t bytes);
+
 /* out (cols × rows) = xᵀ; out is not x. */
 void peas_transpose(int rows, int cols, const double *x, double *out);
 /* out = (x + xᵀ)/2; out may be x. */
