@@ -42,6 +42,8 @@ MODULES := core $(if $(PROCESS_SOURCES),process) $(if $(and $(SUNDIALS),$(CVODE_
 
 export LUA_PATH_5_4 := $(CURDIR)/lua/?.lua;$(CURDIR)/lua/?/init.lua;$(CURDIR)/?.lua;;
 export LUA_CPATH_5_4 := $(abspath $(BUILD))/?.so;;
+# Public data sets for the benchmarks; docs/benchmarks.md says which.
+export PEAS_DATA ?= $(abspath ../shared/data)
 export PEAS_BUILD := $(abspath $(BUILD))
 
 .PHONY: all paper test lint format bench fuzz sanitize test-slurm clean

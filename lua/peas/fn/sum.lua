@@ -99,14 +99,16 @@ local function fold(list, quadratic)
 end
 
 --- The methods report the last term's prox point. It should be the one that must hold exactly: a
---- constraint before a kink, and either before a term with a gradient.
+--- constraint before a kink, an entrywise term before another, and any before a term with a gradient.
 ---@param list peas.Function[]
 ---@return peas.Function[]
 local function in_order(list)
   local ordered = {}
   for place = 1, 5 do
     for _, f in ipairs(list) do
-      local own = f.has_grad and 1 or (f.finite and 2 or 4) + (separable.is(f) and 1 or 0)
+      local own = f.has_grad and 1
+        or (f.finite and 2 or 4)
+          + (separable.is(f.kind == "transform" and f.inner or f) and 1 or 0)
       ordered[#ordered + 1] = own == place and f or nil
     end
   end

@@ -1,0 +1,151 @@
+--- What the commands of the four models share: flags, progress, files and the exit status.
+local input = require "peas.command.input"
+local peas = require "peas"
+
+---@class peas.ModelCommand
+---@field summary string
+---@field file string what the input file holds
+---@field missing? boolean the file may have missing cells
+---@field configure fun(command: table) adds the model's own flags
+---@field solve fun(X: peas.Matrix, args: table, options: table): peas.ModelRun
+---@field describe fun(run: table): string a line about the answer
+---@field outputs? table<string, string> by flag, the further fields of the run that it writes
+
+local model = {}
+
+--- An argparse converter for a number.
+---@param flag string
+---@return fun(word: string): number?, string?
+function model.number(flag)
+  return function(word)
+    return tonumber(word), ("%s must be a number, got '%s'"):format(flag, word)
+  end
+end
+
+--- A hook that redraws one line of progress, at most ten times a second.
+---@return fun(state: peas.State)
+local function progress()
+  local drawn = -math.huge
+  return function(state)
+    if peas.clock() >= drawn + 0.1 then
+      drawn = peas.clock()
+      io.stderr:write(
+        ("\r\27[Kiteration %d, gap %.1e, %.1f s"):format(state.k, state.gap, state.seconds)
+      )
+    end
+  end
+end
+
+--- Fails before the solve, not after it, if a result would have nowhere to go.
+---@param path string
+local function check_folder(path)
+  local folder = path:match("^(.*/)")
+  local opened <close> = io.open((folder or "") .. ".")
+  if not opened then
+    error(("cannot write %s: there is no folder %s"):format(path, folder), 0)
+  end
+end
+
+--- Draws the gap into the file, and the answer into the file with "-matrix" before its extension.
+---@param run peas.ModelRun
+---@param file string
+---@param title string
+local function draw(run, file, title)
+  local heatmap = file:gsub("%.%w+$", "-matrix%0")
+  local options = {
+    y = "gap",
+    ylabel = "relative duality gap",
+    floor = 1e-16,
+    legend = false,
+    title = title,
+    file = file,
+  }
+  if peas.plot(run, options) and peas.plot.heatmap(run.x, { title = title, file = heatmap }) then
+    print(("drew %s and %s"):format(file, heatmap))
+  end
+end
+
+---@param command table
+local function add_flags(command)
+  command
+    :option("--out", "Write the answer to this .csv, .tsv, .mtx or .npy file.")
+    :argname("<file>")
+  command
+    :option(
+      "--plot",
+      "Draw the convergence to this .svg, .png or .pdf file, and a heat map beside it."
+    )
+    :args("?")
+    :argname("<file>")
+  command:option("--tol", "The relative duality gap to reach (1e-8)."):convert(model.number "--tol")
+  command:option("--max-iter", "The iteration limit (10000)."):convert(model.number "--max-iter")
+  command:option("--max-seconds", "The time limit."):convert(model.number "--max-seconds")
+  command:option("--method", "A method of peas.solve (auto).")
+  input.configure(command)
+end
+
+---@param definition peas.ModelCommand
+---@param args table
+---@return integer
+local function run_model(definition, args)
+  local picture = args.plot and (args.plot[1] or args.subcommand .. ".svg")
+  if
+    picture and not ({ svg = true, png = true, pdf = true })[picture:lower():match("%.(%w+)$")]
+  then
+    error(("--plot needs a file that ends in .svg, .png or .pdf, got '%s'"):format(picture), 0)
+  end
+  local outputs = { args.out and { path = args.out, field = "x" } }
+  for flag, field in pairs(definition.outputs or {}) do
+    outputs[#outputs + 1] = args[flag] and { path = args[flag], field = field }
+  end
+  for _, output in ipairs(outputs) do
+    check_folder(output.path)
+  end
+
+  local on_terminal = require("peas.command").is_terminal()
+  local run =
+    definition.solve(input.read(args.file, args, { missing = definition.missing }), args, {
+      tol = args.tol,
+      max_iter = args.max_iter,
+      max_seconds = args.max_seconds,
+      method = args.method,
+      on_iteration = on_terminal and progress() or nil,
+    })
+  io.stderr:write(on_terminal and "\r\27[K" or "")
+  if not run.x then
+    error(run.message, 0)
+  end
+  print(run)
+  print(definition.describe(run))
+  for _, output in ipairs(outputs) do
+    run[output.field]:write(output.path, { names = run[output.field].names })
+    print(
+      ("wrote %s%s"):format(output.path, run.status == "converged" and "" or " (not converged)")
+    )
+  end
+  if not args.out then
+    print(run.x)
+  end
+  if picture then
+    draw(run, picture, ("peas %s %s"):format(args.subcommand, args.file:match("[^/]*$")))
+  end
+  return run.status == "converged" and 0 or 1
+end
+
+---@param definition peas.ModelCommand
+---@return peas.Subcommand
+function model.command(definition)
+  return {
+    summary = definition.summary,
+    configure = function(command)
+      command:argument("file", definition.file)
+      definition.configure(command)
+      add_flags(command)
+    end,
+    run = function(args)
+      return run_model(definition, args)
+    end,
+  }
+end
+
+return model

@@ -1,0 +1,23 @@
+--- peas rpca FILE
+local model = require "peas.command.model"
+local peas = require "peas"
+
+return model.command {
+  summary = "Split a matrix into a low-rank part and sparse errors (robust PCA).",
+  file = "A matrix; cells may be missing. The answer is its low-rank part.",
+  missing = true,
+  outputs = { sparse = "sparse" },
+  configure = function(command)
+    command
+      :option("--weight", "The weight of the errors (1/sqrt of the longer side).")
+      :convert(model.number "--weight")
+    command:option("--sparse", "Write the sparse part to this file."):argname("<file>")
+  end,
+  solve = function(M, args, options)
+    options.weight = args.weight
+    return peas.models.robust_pca(M, options)
+  end,
+  describe = function(run)
+    return ("rank: %d, nonzero errors: %d"):format(run.rank, run.sparse:abs():greater(0):sum())
+  end,
+}

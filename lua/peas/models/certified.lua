@@ -1,0 +1,157 @@
+--- Solves a model until a duality gap certifies the answer.
+local arguments = require "peas.arguments"
+local checks = require "peas.solve.options"
+local core = require "peas.core"
+local run = require "peas.run"
+local solve = require "peas.solve"
+
+---@class peas.Bounds what an iterate proves
+---@field x? peas.Matrix a feasible point
+---@field value? number the objective there, which bounds the minimum from above
+---@field lower? number the dual objective at a dual-feasible point
+---@field impossible? string why the problem has no solution
+
+---@class peas.Problem
+---@field f peas.Function
+---@field start peas.Matrix
+---@field first peas.Bounds what is known before iterating
+---@field bounds fun(state: peas.State): peas.Bounds
+---@field scale fun(value: number): number what the gap is relative to
+---@field order number the gap falls like this power of the residual
+---@field defaults peas.SolveOptions for the method "auto"
+---@field doubt? string what it may mean if the gap stays infinite
+
+---@class peas.ModelRun: peas.Run
+---@field gap number the relative duality gap
+---@field lower_bound number
+---@field best peas.Bounds
+
+local certified = {}
+
+--- Checks the options of a model: those of solve, and its own.
+---@param given any
+---@param own table<string, peas.Check>
+---@param owner string
+---@return peas.SolveOptions
+---@return table own
+function certified.options(given, own, owner)
+  local all = {}
+  for _, group in ipairs { checks, own } do
+    for name, check in pairs(group) do
+      all[name] = check
+    end
+  end
+  all.gap = nil
+  local options, specific = arguments.options(given, all, owner), {}
+  for name in pairs(own) do
+    specific[name], options[name] = options[name], nil
+  end
+  options.tol = options.tol or 1e-8
+  return options, specific
+end
+
+--- The fields of the tables in one; later ones win.
+---@param ... table
+---@return table
+function certified.merged(...)
+  local merged = {}
+  for _, fields in ipairs { ... } do
+    for key, value in pairs(fields) do
+      merged[key] = value
+    end
+  end
+  return merged
+end
+
+--- The run of a problem that has no solution.
+---@param reason string
+---@param value number its infimum: −∞ if it is unbounded, +∞ if it is infeasible
+---@return peas.ModelRun
+function certified.impossible(reason, value)
+  local columns = { "k", "value", "step", "tau", "velocity", "grad_norm", "seconds", "gap" }
+  local arrays = {}
+  for _, name in ipairs(columns) do
+    arrays[name] = {}
+  end
+  return run.new {
+    status = "failed",
+    message = "there is no solution: " .. reason,
+    value = value,
+    gap = math.huge,
+    iterations = 0,
+    seconds = 0,
+    decompositions = 0,
+    trace = run.trace(arrays, columns),
+  }
+end
+
+--- Bounds cost about as much as an iteration. They are due every eighth one, and whenever the
+--- residual has fallen so far that the gap, falling at the given order, could be met.
+---@param state peas.State
+---@param last { k: integer, residual: number, gap: number }
+---@param tol number
+---@param order number
+---@return boolean
+local function is_due(state, last, tol, order)
+  local hoped = last.gap * (state.grad_norm / last.residual) ^ order
+  return state.k <= 1 or state.k >= last.k + 8 or hoped <= 2 * tol or hoped ~= hoped
+end
+
+---@param problem peas.Problem
+---@param options peas.SolveOptions
+---@return peas.ModelRun
+function certified.solve(problem, options)
+  local began = core.clock()
+  local best, lower, gap, impossible = { value = math.huge }, -math.huge, math.huge, nil
+  ---@param bounds peas.Bounds
+  local function learn(bounds)
+    best = bounds.x and bounds.value <= best.value and bounds or best
+    lower, impossible = math.max(lower, bounds.lower or lower), bounds.impossible
+    local width = best.value - lower
+    gap = width <= 0 and 0 or width < math.huge and width / problem.scale(best.value) or math.huge
+  end
+  learn(problem.first)
+  local first_gap, solved = gap, gap <= options.tol
+
+  local automatic = (options.method or "auto") == "auto"
+  local settings = certified.merged(automatic and problem.defaults or {}, options)
+  local last = { k = 0, residual = math.huge, gap = gap }
+  settings.step, settings.spectral = settings.step or problem.defaults.step, false
+  settings.max_iter = solved and 0 or settings.max_iter or 10000
+  function settings.gap(state)
+    local costly = state.decompositions > (last.decompositions or 0) + 8
+    if
+      costly
+      or state.k == settings.max_iter
+      or is_due(state, last, options.tol, problem.order)
+    then
+      learn(problem.bounds(state))
+      last = {
+        k = state.k,
+        residual = state.grad_norm,
+        gap = gap,
+        decompositions = state.decompositions,
+      }
+    end
+    return impossible and math.huge or gap
+  end
+  function settings.on_iteration(state)
+    return impossible ~= nil or (options.on_iteration and options.on_iteration(state))
+  end
+
+  local result = solve(problem.f, problem.start, settings) --[[@as peas.ModelRun]]
+  if impossible then
+    result.status, result.message = "failed", "there is no solution: " .. impossible
+  elseif solved then
+    result.status, result.message = "converged", "the start meets the duality gap"
+  elseif gap == math.huge and problem.doubt then
+    result.message = result.message .. "; " .. problem.doubt
+  end
+  result.trace.gap[1] = first_gap
+  result.x, result.y, result.value = best.x or result.x, nil, best.value
+  result.best, result.lower_bound, result.gap = best, lower, gap
+  result.seconds = core.clock() - began
+  return result
+end
+
+return certified

@@ -1,0 +1,101 @@
+--- The nearest correlation matrix: minimise ½‖X − G‖² over X ⪰ δI with some entries fixed, among
+--- them a unit diagonal. For any Z ⪯ 0, ½‖X − G‖² + ⟨Z, X − δI⟩ over the free entries is a lower bound.
+local arguments = require "peas.arguments"
+local certified = require "peas.models.certified"
+local data = require "peas.models.data"
+local fn = require "peas.fn"
+local matrix = require "peas.matrix"
+
+---@class peas.CorrelationOptions: peas.SolveOptions
+---@field fixed? peas.Matrix nonzero where an entry of G must stay
+---@field min_eigenvalue? number from 0 to 1
+
+---@class peas.models
+local models = {}
+
+--- How far an eigenvalue of the answer may fall below its bound.
+local ROUNDING = 1e-12
+
+local own_options = {
+  fixed = arguments.finite_matrix,
+  min_eigenvalue = arguments.rule("a number from 0 to 1", function(value)
+    return type(value) == "number" and value >= 0 and value <= 1
+  end),
+}
+
+--- Scales P ⪰ δI to a unit diagonal, about δI so that the bound holds.
+---@param P peas.Matrix
+---@param least number δ
+---@return peas.Matrix
+local function rescaled(P, least)
+  local identity = matrix.eye(P.rows)
+  local factors = (P:diagonal() - least):map(function(excess)
+    return excess > 1e-3 * (1 - least) and math.sqrt((1 - least) / excess) or 0
+  end)
+  return P:hadamard((factors * factors:t()):sym()):hadamard(1 - identity) + identity
+end
+
+--- The correlation matrix that is nearest to G in the Frobenius norm. Its diagonal is exactly 1.
+---@param given peas.Matrix G
+---@param options? peas.CorrelationOptions
+---@return peas.ModelRun run with `distance`, ‖x − G‖
+function models.nearest_correlation(given, options)
+  local G = data.symmetric(given, "nearest_correlation: G")
+  local shared, own = certified.options(options, own_options, "nearest_correlation")
+  local n, least, identity = G.rows, own.min_eigenvalue or 0, matrix.eye(G.rows)
+  local mask = arguments.shaped(own.fixed or identity, "nearest_correlation: fixed", n, n)
+  local free = (1 - mask:abs():sym():greater(0)):hadamard(1 - identity)
+  local kept = G:hadamard(1 - identity - free)
+  local largest, j, i = kept:abs():max()
+  if largest > 1 - least + ROUNDING then
+    local reason = "entry (%d, %d) is fixed at %g, beyond the largest possible size, %g"
+    return certified.impossible(reason:format(i, j, G:get(i, j), 1 - least), math.huge)
+  end
+  local start, only_diagonal = G:hadamard(free) + kept + identity, free:sum() == n * (n - 1)
+  local unavoidable = (start - G):norm() ^ 2 / 2
+  -- No entry of a correlation matrix exceeds 1, so no feasible value exceeds this.
+  local ceiling = unavoidable + (G:abs() + 1):hadamard(free):norm() ^ 2 / 2
+
+  ---@param X peas.Matrix with the right fixed entries
+  ---@param Z peas.Matrix
+  ---@return peas.Bounds
+  local function bounds(X, Z)
+    local feasible = (X - (least - ROUNDING) * identity):logdet() ~= nil
+    local lower = unavoidable + Z:dot(start) - least * Z:trace() - Z:hadamard(free):norm() ^ 2 / 2
+    local rounding = 1e-12 * Z:norm() * (start:norm() + Z:hadamard(free):norm())
+    return {
+      x = feasible and X or nil,
+      value = (X - G):norm() ^ 2 / 2,
+      lower = lower,
+      impossible = lower > ceiling * (1 + 1e-9) + rounding
+          and "no correlation matrix has these fixed entries" .. (least > 0 and " and this smallest eigenvalue" or "")
+        or nil,
+    }
+  end
+
+  local result = certified.solve({
+    f = fn.eig_bounds(least, math.huge) + fn.distance_sq(G) + fn.fixed(1 - free, start),
+    start = start,
+    first = bounds(least == 1 and identity or start, 0 * G),
+    bounds = function(state)
+      local X = only_diagonal and rescaled(state:point(1), least) or state:point(2)
+      return bounds(X, state:subgradient(1))
+    end,
+    -- Below this floor the gap itself is rounding.
+    scale = function(value)
+      return math.max(value, 1e-12 * G:norm() ^ 2)
+    end,
+    order = only_diagonal and 1.5 or 1,
+    defaults = { step = 1 },
+    doubt = "no correlation matrix with these fixed entries was found, so there may be none",
+  }, shared)
+  result.best = nil
+  if result.message:find("^there is no solution") then
+    result.x = nil
+  else
+    result.x.names, result.distance = given.names, (result.x - G):norm()
+  end
+  return result
+end
+
+return models

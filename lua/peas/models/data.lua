@@ -1,0 +1,57 @@
+--- Checks on the matrices that models take.
+local arguments = require "peas.arguments"
+
+local data = {}
+
+--- The text of a saved file may round two mirrored entries apart by this share of their scale.
+local SAVED_ROUNDING = 2e-5
+
+--- How a message names row i.
+---@param X peas.Matrix
+---@param i integer
+---@return string
+function data.variable(X, i)
+  local names = X.names and (X.names.cols or X.names.rows)
+  return type(names) == "table" and names[i] and ("%d (%s)"):format(i, names[i]) or tostring(i)
+end
+
+--- The symmetric part of a matrix that must be symmetric up to the rounding of a saved file.
+---@param X any
+---@param name string
+---@return peas.Matrix
+function data.symmetric(X, name)
+  if arguments.finite_matrix(X, name).rows ~= X.cols then
+    arguments.fail("%s must be square, got %s", name, arguments.describe(X))
+  end
+  if not X.symmetric then
+    local spread = X:diagonal():abs():map(math.sqrt)
+    local scale = (spread * spread:t()):at_least(X:abs())
+    local excess, j, i = (X - X:t()):abs():quotient(scale):fill_missing(0):max()
+    if excess > SAVED_ROUNDING then
+      local message =
+        "%s must be symmetric, but entry (%d, %d) is %.10g and entry (%d, %d) is %.10g"
+      arguments.fail(message, name, i, j, X:get(i, j), j, i, X:get(j, i))
+    end
+  end
+  return X:sym()
+end
+
+--- A matrix in which NaN means missing, as its entries with 0 for those, and a mask of the others.
+---@param M any
+---@param name string
+---@return peas.Matrix values
+---@return peas.Matrix mask
+function data.observed(M, name)
+  local values = arguments.finite_matrix(arguments.matrix(M, name):fill_missing(0), name)
+  return values, (0 * M + 1):fill_missing(0)
+end
+
+--- The number of singular values above a share of the largest.
+---@param values peas.Matrix in descending order
+---@param share number
+---@return integer
+function data.rank(values, share)
+  return math.tointeger(values:greater(share * values[1]):sum())
+end
+
+return data

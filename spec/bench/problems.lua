@@ -1,0 +1,36 @@
+-- The problems of the models' benchmarks. The real data lies in the folder PEAS_DATA.
+local peas = require "peas"
+local matrix = peas.matrix
+
+local problems = {}
+
+-- The path of a data file; without it, says so and returns nil.
+function problems.file(name)
+  local path = (os.getenv("PEAS_DATA") or "") .. "/" .. name
+  local file <close> = io.open(path)
+  if not file then
+    print("  skipped: set PEAS_DATA to a folder that holds " .. name)
+  end
+  return file and path
+end
+
+-- Uniform entries in [-1, 1] under a unit diagonal.
+function problems.invalid_correlation(n)
+  local identity = matrix.eye(n)
+  local G = 2 * matrix.rand(n, n, 1) - 1
+  local below = matrix.zeros(n, n)
+  for j = 1, n do
+    for i = j + 1, n do
+      below:set(i, j, G:get(i, j))
+    end
+  end
+  return (below + below:t() + identity):sym()
+end
+
+-- Rank n/20, with gross errors in 5% of the cells.
+function problems.corrupted(n)
+  local L = matrix.randn(n, n // 20, 1) * matrix.randn(n // 20, n, 2)
+  return L + matrix.rand(n, n, 3):greater(0.95):hadamard(100 * matrix.rand(n, n, 4) - 50)
+end
+
+return problems
