@@ -9,6 +9,10 @@
 
 #define PEAS_MATRIX_TYPE "peas.matrix"
 
+/* Whether memory can hold a block beside all that Lua holds. A system that overcommits would grant
+ * the block anyway, and then kill the process. Small blocks are left to the allocator. */
+bool peas_has_room(lua_State *L, double bytes);
+
 /* A matrix is a userdata that holds its entries; its user value is `names`. The new matrix is
  * general and uninitialised. A size that cannot be held raises an error. */
 peas_matrix *peas_push_matrix(lua_State *L, lua_Integer rows, lua_Integer cols);
@@ -21,7 +25,6 @@ typedef struct {
     peas_context context;
     lua_State *state;
     int index;     /* where the host stands on that state's stack */
-    lua_Hook hook; /* the main thread's hook when the call began */
     bool busy;
 } peas_host;
 

@@ -1,7 +1,32 @@
 /* Lua as the host of the numeric code: memory in userdata, errors and Ctrl-C as Lua errors. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "bind/bind.h"
+
+/* The machine's memory in bytes, or a container's share of it. */
+static double memory_limit(void) {
+    double limit = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE), share = 0;
+    FILE *file = fopen("/sys/fs/cgroup/memory.max", "re");
+    if (file) {
+        char text[32];
+        share = fgets(text, sizeof text, file) ? strtod(text, NULL) : 0;
+        fclose(file);
+    }
+    return share > 0 && share < limit ? share : limit;
+}
+
+bool peas_has_room(lua_State *L, double bytes) {
+    if (bytes < 0x1p26)
+        return true;
+    double room = memory_limit() - bytes;
+    if (room > 0 && 1024.0 * lua_gc(L, LUA_GCCOUNT) > room)
+        lua_gc(L, LUA_GCCOLLECT);
+    return room > 0 && 1024.0 * lua_gc(L, LUA_GCCOUNT) <= room;
+}
 
 lua_Integer peas_anchor(peas_host *host) {
     lua_State *L = host->state;
@@ -24,8 +49,10 @@ void peas_push_anchored(peas_host *host, lua_Integer key) {
 
 static void *allocate(peas_context *context, size_t count, size_t size) {
     peas_host *host = (peas_host *)context;
-    if (size != 0 && count > PTRDIFF_MAX / size)
-        luaL_error(host->state, "not enough memory");
+    double bytes = (double)count * (double)size;
+    if (bytes >= (double)PTRDIFF_MAX || !peas_has_room(host->state, bytes))
+        luaL_error(host->state, "not enough memory for a workspace of %f GB",
+                   ceil(bytes / 1e8) / 10);
     luaL_checkstack(host->state, 1, NULL);
     void *block = lua_newuserdatauv(host->state, count * size, 0);
     peas_anchor(host);
@@ -45,20 +72,26 @@ static int do_nothing(lua_State *L) {
     return 0;
 }
 
-/* On Ctrl-C the interpreter sets a hook on the main thread that fires at the next call. A call
- * lets it fire. In a coroutine it would wait for the main thread, so the error is raised here. */
+/* A signal handler, such as the interpreter's for Ctrl-C, stops a script through a hook on the main
+ * thread that fires at once. A call lets it fire. A coroutine borrows the hook for that call, and
+ * the main thread keeps it, so a script that catches the coroutine's error is stopped as well. */
 static void poll(peas_context *context) {
-    peas_host *host = (peas_host *)context;
-    lua_State *L = host->state, *thread = main_thread(L);
-    lua_Hook hook = lua_gethook(thread);
-    if (hook == NULL || hook == host->hook)
+    const int urgent = LUA_MASKCALL | LUA_MASKCOUNT;
+    lua_State *L = ((peas_host *)context)->state, *thread = main_thread(L);
+    if ((lua_gethookmask(thread) & urgent) != urgent || lua_gethookcount(thread) != 1)
         return;
+    lua_pushcfunction(L, do_nothing);
     if (L == thread) {
-        lua_pushcfunction(L, do_nothing);
         lua_call(L, 0, 0);
-    } else if (lua_gethookcount(thread) == 1) {
-        luaL_error(L, "interrupted!");
+        return;
     }
+    lua_Hook own = lua_gethook(L);
+    int mask = lua_gethookmask(L), count = lua_gethookcount(L);
+    lua_sethook(L, lua_gethook(thread), urgent, 1);
+    int status = lua_pcall(L, 0, 0, 0);
+    lua_sethook(L, own, mask, count);
+    if (status != LUA_OK)
+        lua_error(L);
 }
 
 void *peas_push_host(lua_State *L, size_t bytes) {
@@ -78,7 +111,6 @@ void peas_enter_host(lua_State *L, int index) {
     host->busy = true;
     host->state = L;
     host->index = lua_absindex(L, index);
-    host->hook = lua_gethook(main_thread(L));
 }
 
 void peas_leave_host(peas_host *host) {

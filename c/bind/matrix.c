@@ -1,16 +1,9 @@
 /* The matrix userdata: its fields, its entries and its parts. */
 #include <math.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "bind/bind.h"
 #include "matrix/vector.h"
-
-/* With overcommitted memory, a block beyond this is granted and then gets the process killed. */
-static bool exceeds_memory(size_t bytes) {
-    return bytes > ((size_t)1 << 28) &&
-           (double)bytes > (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-}
 
 peas_matrix *peas_push_matrix(lua_State *L, lua_Integer rows, lua_Integer cols) {
     if (rows < 1 || cols < 1)
@@ -19,8 +12,8 @@ peas_matrix *peas_push_matrix(lua_State *L, lua_Integer rows, lua_Integer cols) 
         luaL_error(L, "a %Ix%I matrix is too large: the limit is %d entries", rows, cols,
                    PEAS_MAX_ENTRIES);
     size_t bytes = sizeof(peas_matrix) + (size_t)(rows * cols) * sizeof(double);
-    if (exceeds_memory(bytes))
-        luaL_error(L, "a %Ix%I matrix is too large for this machine's memory", rows, cols);
+    if (!peas_has_room(L, (double)bytes))
+        luaL_error(L, "a %Ix%I matrix is too large for the memory that is left", rows, cols);
     peas_matrix *x = lua_newuserdatauv(L, bytes, 1);
     *x = (peas_matrix){(int)rows, (int)cols, false, (double *)(x + 1)};
     luaL_setmetatable(L, PEAS_MATRIX_TYPE);

@@ -1,5 +1,17 @@
 /* The module peas.core. Its signatures are in lua/peas/meta. */
+#define _GNU_SOURCE
+#include <dlfcn.h>
+
 #include "bind/bind.h"
+
+/* lua_close unloads a module, and OpenBLAS with it, which is not made for that: it has threads and
+ * buffers of its own, and the number of threads is a setting of the whole process. */
+static void stay_loaded(void) {
+    static const char inside = 0;
+    Dl_info self;
+    if (dladdr(&inside, &self))
+        dlopen(self.dli_fname, RTLD_NOW | RTLD_NOLOAD | RTLD_NODELETE);
+}
 
 static int clock_seconds(lua_State *L) {
     lua_pushnumber(L, peas_clock());
@@ -9,6 +21,7 @@ static int clock_seconds(lua_State *L) {
 int luaopen_peas_core(lua_State *L) {
     static const luaL_Reg functions[] = {{"clock", clock_seconds}, {NULL, NULL}};
     luaL_newlib(L, functions);
+    stay_loaded();
 
     lua_newtable(L);
     peas_open_matrix(L);
