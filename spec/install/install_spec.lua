@@ -1,0 +1,99 @@
+local lfs = require "lfs"
+local peas = require "peas"
+local shell = require "spec.support.shell"
+local quote = shell.quote
+
+describe("an installed peas", function()
+  local folder, tree
+
+  -- A command as a user would run it: none of this checkout's settings, and no rock server.
+  local function as_user(place, command)
+    return ("cd %s && env -i PATH=%s HOME=%s LUAROCKS_CONFIG=%s sh -ec %s"):format(
+      quote(place),
+      quote(folder("bin") .. ":" .. os.getenv("PATH")),
+      quote(folder.path),
+      quote(folder("config.lua")),
+      quote(command)
+    )
+  end
+
+  local function outside(command)
+    return shell.check(as_user(folder.path, command))
+  end
+
+  -- Runs Lua 5.4 on the tree.
+  local function script(code, settings)
+    local paths = ('eval "$(luarocks --lua-version 5.4 --tree %s path)"'):format(quote(tree))
+    return outside(("%s; %s lua5.4 -e %s"):format(paths, settings or "", quote(code)))
+  end
+
+  local function runs_the_paper(root, out, options)
+    outside(("%s/bin/peas paper --out %s %s"):format(quote(root), out, options))
+    assert.matches("converged", shell.read(folder(out .. "/summary.csv")))
+    assert.matches("%.svg", outside("ls -R " .. out))
+  end
+
+  setup(function()
+    folder = shell.folder()
+    tree = folder("a tree")
+    shell.write(folder("config.lua"), "rocks_servers = {}\n")
+    -- Whatever this machine's `lua` is, nothing may depend on it.
+    lfs.mkdir(folder("bin"))
+    shell.write(folder("bin/lua"), "#!/bin/sh\necho 'lua is not 5.4 here' >&2; exit 1\n")
+    shell.check("chmod +x " .. quote(folder("bin/lua")))
+    local make = ("make install BUILD=%s TREE=%s"):format(quote(folder("build")), quote(tree))
+    shell.check(as_user(lfs.currentdir(), make))
+  end)
+
+  teardown(function()
+    getmetatable(folder).__close()
+  end)
+
+  it("comes from valid source rocks of the library's version", function()
+    for _, name in ipairs { "peas", "peas-flow" } do
+      local stem = ("%s-%s-1"):format(name, peas.version)
+      outside(("unzip -o build/%s.src.rock && luarocks lint %s.rockspec"):format(stem, stem))
+    end
+    assert.equal("peas " .. peas.version .. "\n", outside(quote(tree) .. "/bin/peas --version"))
+  end)
+
+  it("runs the paper's experiment outside the checkout", function()
+    runs_the_paper(tree, "paper", "")
+  end)
+
+  it("has every module and every subcommand", function()
+    local loads = {}
+    for path in shell.check("cd lua && find peas -name '*.lua'"):gmatch("([^\n]*)%.lua\n") do
+      local name = path:gsub("/init$", ""):gsub("/", ".")
+      loads[#loads + 1] = ("assert(package.searchpath(%q, package.path))"):format(name)
+    end
+    assert.is_true(#loads > 50)
+    script(table.concat(loads, "\n"))
+    assert.equal(shell.check(shell.peas .. " --help"), outside(quote(tree) .. "/bin/peas --help"))
+  end)
+
+  it("calls OpenBLAS's LAPACK, also where the system's choice is another", function()
+    local reference = shell.check("echo /usr/lib/*/lapack /usr/lib/*/blas"):gsub("%s+", ":")
+    local bindings = script(
+      "local X = require('peas').matrix.randn(9, 9, 1); X:svd(); X:solve(X)",
+      "LD_DEBUG=bindings LD_LIBRARY_PATH=" .. quote(reference)
+    )
+    for _, symbol in ipairs { "dgesdd_", "dgesvx_" } do
+      local pattern = "liblapacke%S+ %[%d+%] to (%S+) %[%d+%]: normal symbol `" .. symbol .. "'"
+      assert.matches("/libopenblas", bindings:match(pattern))
+    end
+  end)
+
+  it("can come from a git URL", function()
+    outside((([[
+      unzip -o build/peas-V-1.src.rock
+      tar -xf peas-V.tar.gz && rm peas-V.tar.gz && mv peas-V repository && mkdir url
+      git -C repository init -q && git -C repository add .
+      git -C repository -c user.name=spec -c user.email=spec@localhost commit -qm Sources
+      luarocks new_version --dir url peas-V-1.rockspec V-1 "git+file://$PWD/repository"
+      luarocks --lua-version 5.4 --tree other build --deps-mode none CFLAGS=-fPIC url/*
+    ]]):gsub("V", peas.version)))
+    peas.matrix.randn(5, 5, 1):write(folder("start.csv"))
+    runs_the_paper(folder("other"), "small", "--start start.csv")
+  end)
+end)
