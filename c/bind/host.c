@@ -73,8 +73,8 @@ static int do_nothing(lua_State *L) {
 }
 
 /* A signal handler, such as the interpreter's for Ctrl-C, stops a script through a hook on the main
- * thread that fires at once. A call lets it fire. A coroutine borrows the hook for that call, and
- * the main thread keeps it, so a script that catches the coroutine's error is stopped as well. */
+ * thread that fires at once. A call lets it fire. A coroutine borrows the hook for that call; if
+ * the hook then removes itself, the main thread loses it too, so that one press is one error. */
 static void poll(peas_context *context) {
     const int urgent = LUA_MASKCALL | LUA_MASKCOUNT;
     lua_State *L = ((peas_host *)context)->state, *thread = main_thread(L);
@@ -89,6 +89,8 @@ static void poll(peas_context *context) {
     int mask = lua_gethookmask(L), count = lua_gethookcount(L);
     lua_sethook(L, lua_gethook(thread), urgent, 1);
     int status = lua_pcall(L, 0, 0, 0);
+    if (!lua_gethook(L))
+        lua_sethook(thread, NULL, 0, 0);
     lua_sethook(L, own, mask, count);
     if (status != LUA_OK)
         lua_error(L);
