@@ -24,7 +24,7 @@ void peas_check_finite(lua_State *L, const peas_matrix *x, const char *name);
 typedef struct {
     peas_context context;
     lua_State *state;
-    int index;     /* where the host stands on that state's stack */
+    int index; /* where the host stands on that state's stack */
     bool busy;
 } peas_host;
 
