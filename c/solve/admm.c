@@ -108,7 +108,7 @@ static bool move(peas_solver *solver, admm *state) {
     double factor =
         solver->settings.adaptive && solver->now.k >= state->due ? review_step(solver, state) : 1;
     if (factor == 1)
-        return peas_anderson_step(&state->anderson, state->z, state->residual);
+        return peas_anderson_step(&state->anderson, state->z, state->residual, solver->mismatch);
     /* The plain step keeps each subgradient and puts y in the place of pᵢ. */
     state->t *= factor;
     state->anderson.seen = 0;

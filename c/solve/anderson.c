@@ -1,17 +1,75 @@
 #include "solve/anderson.h"
 
+#include <float.h>
 #include <math.h>
 
 #include "matrix/vector.h"
 
-enum { MEMORY = PEAS_ANDERSON_MEMORY };
+/* The history is read once to fit and once to extrapolate, in blocks that stay in the cache. */
+enum { MEMORY = PEAS_ANDERSON_MEMORY, BLOCK = 512 };
 
-/* Solves (gram + ridge I) weights = weights by elimination; the matrix is positive definite. */
+/* Stores (now − before) scale, leaves the rounded numbers in `change`, and sets before = now. */
+PEAS_VECTORIZED static void store_change(size_t n, const double *now, double *restrict before,
+                                         double scale, float *restrict stored,
+                                         double *restrict change) {
+    for (size_t i = 0; i < n; i++) {
+        stored[i] = (float)((now[i] - before[i]) * scale);
+        change[i] = stored[i];
+        before[i] = now[i];
+    }
+}
+
+PEAS_VECTORIZED static void widen(size_t n, const float *x, double *restrict out) {
+    for (size_t i = 0; i < n; i++)
+        out[i] = x[i];
+}
+
+PEAS_VECTORIZED static void subtract(size_t n, double weight, const float *x,
+                                     double *restrict out) {
+    for (size_t i = 0; i < n; i++)
+        out[i] -= weight * x[i];
+}
+
+static size_t block_length(size_t first, size_t n) {
+    return n - first < BLOCK ? n - first : BLOCK;
+}
+
+/* Makes z the plain step, and stores the differences to the last one. `products` gets the inner
+ * products of r with the first `count` differences. */
+static void remember(peas_anderson *anderson, double *z, const double *r, double norm, int count,
+                     double *products) {
+    int slot = (anderson->seen - 1) % MEMORY;
+    double change[BLOCK], column[BLOCK], row[MEMORY] = {0}, square = 0;
+    if (!anderson->plains[slot]) {
+        anderson->plains[slot] =
+            anderson->context->allocate(anderson->context, 2 * anderson->size, sizeof(float));
+        anderson->residuals[slot] = anderson->plains[slot] + anderson->size;
+    }
+    for (size_t at = 0; at < anderson->size; at += BLOCK) {
+        size_t n = block_length(at, anderson->size);
+        peas_combine(n, 1, z + at, 1, r + at, z + at);
+        store_change(n, z + at, anderson->plain + at, 1 / norm, anderson->plains[slot] + at,
+                     change);
+        square += peas_dot(n, change, change);
+        store_change(n, r + at, anderson->residual + at, 1 / norm, anderson->residuals[slot] + at,
+                     change);
+        for (int i = 0; i < count; i++) {
+            widen(n, anderson->residuals[i] + at, column);
+            row[i] += peas_dot(n, column, change);
+            products[i] += peas_dot(n, column, r + at);
+        }
+    }
+    anderson->squares[slot] = square;
+    for (int i = 0; i < count; i++)
+        anderson->gram[i][slot] = anderson->gram[slot][i] = row[i];
+}
+
+/* Solves the normal equations in place, by elimination. A ridge makes them positive definite. */
 static void fit(const peas_anderson *anderson, int count, double *weights) {
     double a[MEMORY][MEMORY];
     for (int i = 0; i < count; i++)
         for (int j = 0; j < count; j++)
-            a[i][j] = anderson->gram[i][j] + (i == j ? 1e-10 : 0);
+            a[i][j] = anderson->gram[i][j] * (i == j ? 1 + 1e-10 : 1);
     for (int k = 0; k < count; k++)
         for (int i = 0; i < count; i++) {
             double factor = i == k ? 0 : a[i][k] / a[k][k];
@@ -23,44 +81,29 @@ static void fit(const peas_anderson *anderson, int count, double *weights) {
         weights[i] /= a[i][i];
 }
 
-/* Stores the differences to the last point. False if the residual has not changed. */
-static bool remember(peas_anderson *anderson, const double *plain, const double *r, int count) {
-    size_t n = anderson->size;
-    int slot = (anderson->seen - 1) % MEMORY;
-    double *residuals = peas_workspace(anderson->context, &anderson->residuals[slot], n);
-    double *plains = peas_workspace(anderson->context, &anderson->plains[slot], n);
-    double scale = 1 / peas_distance(n, r, anderson->residual);
-    if (!isfinite(scale))
-        return false;
-    peas_combine(n, scale, r, -scale, anderson->residual, residuals);
-    peas_combine(n, scale, plain, -scale, anderson->plain, plains);
-    anderson->lengths[slot] = peas_norm(n, plains);
-    for (int i = 0; i < count; i++)
-        anderson->gram[i][slot] = anderson->gram[slot][i] =
-            peas_dot(n, anderson->residuals[i], residuals);
-    return true;
-}
-
-bool peas_anderson_step(peas_anderson *anderson, double *z, const double *r) {
-    size_t n = anderson->size;
+bool peas_anderson_step(peas_anderson *anderson, double *z, const double *r, double norm) {
+    size_t size = anderson->size;
     int count = anderson->seen < MEMORY ? anderson->seen : MEMORY;
-    peas_combine(n, 1, z, 1, r, z);
-    if (count > 0 && !remember(anderson, z, r, count))
-        count = anderson->seen = 0;
-    peas_copy(n, z, peas_workspace(anderson->context, &anderson->plain, n));
-    peas_copy(n, r, peas_workspace(anderson->context, &anderson->residual, n));
-    anderson->seen++;
-
-    double weights[MEMORY], jump = 0;
-    for (int i = 0; i < count; i++)
-        weights[i] = peas_dot(n, anderson->residuals[i], r);
+    if (count == 0 || norm < DBL_MIN) {
+        peas_combine(size, 1, z, 1, r, z);
+        peas_copy(size, z, peas_workspace(anderson->context, &anderson->plain, size));
+        peas_copy(size, r, peas_workspace(anderson->context, &anderson->residual, size));
+        anderson->seen = 1;
+        return false;
+    }
+    double weights[MEMORY] = {0}, jump = 0;
+    remember(anderson, z, r, norm, count, weights);
     fit(anderson, count, weights);
     for (int i = 0; i < count; i++)
-        jump += fabs(weights[i]) * anderson->lengths[i];
+        jump += fabs(weights[i]) * sqrt(anderson->squares[i]);
     /* Where the residual is flat, the fit can send z arbitrarily far without making it worse. */
-    if (count == 0 || !(jump <= 1e4 * peas_norm(n, r)))
+    if (!(jump <= 1e4 * norm)) {
+        anderson->seen = 1;
         return false;
-    for (int i = 0; i < count; i++)
-        peas_combine(n, 1, z, -weights[i], anderson->plains[i], z);
+    }
+    for (size_t at = 0; at < size; at += BLOCK)
+        for (int i = 0; i < count; i++)
+            subtract(block_length(at, size), weights[i], anderson->plains[i] + at, z + at);
+    anderson->seen++;
     return true;
 }

@@ -4,20 +4,22 @@
 
 #include "matrix/context.h"
 
-enum { PEAS_ANDERSON_MEMORY = 8 };
+enum { PEAS_ANDERSON_MEMORY = 10 };
 
 typedef struct {
     peas_context *context;
     size_t size;
     int seen;                 /* points since the last reset; 0 resets */
     double *plain, *residual; /* z + r and r at the last point */
-    /* Differences of those in a ring, each pair scaled so that the residual's has norm 1. */
-    double *plains[PEAS_ANDERSON_MEMORY], *residuals[PEAS_ANDERSON_MEMORY];
-    double lengths[PEAS_ANDERSON_MEMORY]; /* the norms of `plains` */
-    double gram[PEAS_ANDERSON_MEMORY][PEAS_ANDERSON_MEMORY];
+    /* Differences of those in a ring, each pair in units of ‖r‖ at its time. They only steer the
+     * next point, whose residual is computed afresh, so single precision costs no accuracy. */
+    float *plains[PEAS_ANDERSON_MEMORY], *residuals[PEAS_ANDERSON_MEMORY];
+    double squares[PEAS_ANDERSON_MEMORY];                    /* of the norms of `plains` */
+    double gram[PEAS_ANDERSON_MEMORY][PEAS_ANDERSON_MEMORY]; /* of `residuals` */
 } peas_anderson;
 
-/* Replaces z, whose residual is r, by the next point. Returns false if that is the plain z + r. */
-bool peas_anderson_step(peas_anderson *anderson, double *z, const double *r);
+/* Replaces z, whose residual r has the given norm, by the next point. Returns false if that is the
+ * plain z + r. */
+bool peas_anderson_step(peas_anderson *anderson, double *z, const double *r, double norm);
 
 #endif

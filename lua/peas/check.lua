@@ -109,10 +109,11 @@ local function check_gradient(probe, X)
   if not inside then
     return f.smooth and error(G, 0)
   end
-  -- What the gradient changes by under rounding of its argument is no error of its own.
+  -- What rounding of X does to the gradient is no error of its own.
   local nudge = 1e-13 * probe.size * probe.noise()
   local blur = f.smooth and (f:grad(X + nudge) - G):norm() + (f:grad(X - nudge) - G):norm() or 0
-  for _, direction in ipairs { probe.noise(), probe.noise(), G:norm() > 0 and G / G:norm() or nil } do
+  local uphill = G:norm() > 0 and G / G:norm() or nil
+  for _, direction in ipairs { probe.noise(), probe.noise(), uphill } do
     direction = f.symmetric and direction:sym() or direction
     local slope, best, measured = G:dot(direction), math.huge, nil
     for power = 3, 9 do

@@ -41,7 +41,8 @@ harness.title "Graphical lasso on 452 stocks: times faster than the peer"
 local stocks = problems.file "covariance/stocks_452.csv"
 if stocks then
   local S, product = matrix.read(stocks), 1
-  for _, case in ipairs { { 0.3, 410.9222724475 }, { 0.1, 319.7217752109 }, { 0.02, 253.9163956676 } } do
+  local minima = { { 0.3, 410.9222724475 }, { 0.1, 319.7217752109 }, { 0.02, 253.9163956676 } }
+  for _, case in ipairs(minima) do
     local function solve(tol)
       return models.glasso(S, { alpha = case[1], tol = tol })
     end

@@ -76,7 +76,7 @@ describe("the calculus", function()
   end)
 
   it("has an exact prox for a norm or ball after a homogeneous term", function()
-    for _, f in ipairs { fn.l1(0.3) + fn.l21(0.5), fn.l2_ball(1) + fn.psd(), fn.linf() + fn.l2() } do
+    for _, f in ipairs { fn.l1(0.3) + fn.l21(), fn.l2_ball() + fn.psd(), fn.linf() + fn.l2() } do
       assert.is_true(f.exact)
       assert.valid_prox(f, X)
     end

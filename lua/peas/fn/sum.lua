@@ -99,7 +99,7 @@ local function fold(list, quadratic)
 end
 
 --- The methods report the last term's prox point. It should be the one that must hold exactly: a
---- constraint before a kink, an entrywise term before another, and any before a term with a gradient.
+--- constraint before a kink, an entrywise term before another, and any before one with a gradient.
 ---@param list peas.Function[]
 ---@return peas.Function[]
 local function in_order(list)

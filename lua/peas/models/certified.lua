@@ -97,6 +97,15 @@ local function is_due(state, last, tol, order)
   return state.k <= 1 or state.k >= last.k + 8 or hoped <= 2 * tol or hoped ~= hoped
 end
 
+--- The collector waits until the heap has doubled, which would double a model's peak memory. A
+--- collection is quick as long as the heap is mostly the model's own matrices.
+---@param X peas.Matrix
+local function free_temporaries(X)
+  if collectgarbage("isrunning") and collectgarbage("count") * 1024 < 100 * 8 * X.rows * X.cols then
+    collectgarbage()
+  end
+end
+
 ---@param problem peas.Problem
 ---@param options peas.SolveOptions
 ---@return peas.ModelRun
@@ -111,6 +120,8 @@ function certified.solve(problem, options)
     gap = width <= 0 and 0 or width < math.huge and width / problem.scale(best.value) or math.huge
   end
   learn(problem.first)
+  problem.first = nil
+  free_temporaries(problem.start)
   local first_gap, solved = gap, gap <= options.tol
 
   local automatic = (options.method or "auto") == "auto"
@@ -126,6 +137,7 @@ function certified.solve(problem, options)
       or is_due(state, last, options.tol, problem.order)
     then
       learn(problem.bounds(state))
+      free_temporaries(problem.start)
       last = {
         k = state.k,
         residual = state.grad_norm,

@@ -1,5 +1,6 @@
 --- The nearest correlation matrix: minimise ½‖X − G‖² over X ⪰ δI with some entries fixed, among
---- them a unit diagonal. For any Z ⪯ 0, ½‖X − G‖² + ⟨Z, X − δI⟩ over the free entries is a lower bound.
+--- them a unit diagonal. For any Z ⪯ 0, the least of ½‖X − G‖² + ⟨Z, X − δI⟩ over the free entries
+--- is a lower bound.
 local arguments = require "peas.arguments"
 local certified = require "peas.models.certified"
 local data = require "peas.models.data"
@@ -48,13 +49,16 @@ function models.nearest_correlation(given, options)
   local kept = G:hadamard(1 - identity - free)
   local largest, j, i = kept:abs():max()
   if largest > 1 - least + ROUNDING then
-    local reason = "entry (%d, %d) is fixed at %g, beyond the largest possible size, %g"
-    return certified.impossible(reason:format(i, j, G:get(i, j), 1 - least), math.huge)
+    local entry = "entry (%d, %d) is fixed at %g, beyond the largest possible size, %g"
+    return certified.impossible(entry:format(i, j, G:get(i, j), 1 - least), math.huge)
   end
   local start, only_diagonal = G:hadamard(free) + kept + identity, free:sum() == n * (n - 1)
   local unavoidable = (start - G):norm() ^ 2 / 2
   -- No entry of a correlation matrix exceeds 1, so no feasible value exceeds this.
   local ceiling = unavoidable + (G:abs() + 1):hadamard(free):norm() ^ 2 / 2
+
+  local reason = "no correlation matrix has these fixed entries"
+    .. (least > 0 and " and this smallest eigenvalue" or "")
 
   ---@param X peas.Matrix with the right fixed entries
   ---@param Z peas.Matrix
@@ -67,9 +71,7 @@ function models.nearest_correlation(given, options)
       x = feasible and X or nil,
       value = (X - G):norm() ^ 2 / 2,
       lower = lower,
-      impossible = lower > ceiling * (1 + 1e-9) + rounding
-          and "no correlation matrix has these fixed entries" .. (least > 0 and " and this smallest eigenvalue" or "")
-        or nil,
+      impossible = lower > ceiling * (1 + 1e-9) + rounding and reason or nil,
     }
   end
 
