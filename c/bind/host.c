@@ -54,7 +54,7 @@ static void *allocate(peas_context *context, size_t count, size_t size) {
         luaL_error(host->state, "not enough memory for a workspace of %f GB",
                    ceil(bytes / 1e8) / 10);
     luaL_checkstack(host->state, 1, NULL);
-    void *block = lua_newuserdatauv(host->state, count * size, 0);
+    void *block = peas_prepare_pages(lua_newuserdatauv(host->state, count * size, 0), count * size);
     peas_anchor(host);
     return block;
 }

@@ -14,7 +14,7 @@ peas_matrix *peas_push_matrix(lua_State *L, lua_Integer rows, lua_Integer cols) 
     size_t bytes = sizeof(peas_matrix) + (size_t)(rows * cols) * sizeof(double);
     if (!peas_has_room(L, (double)bytes))
         luaL_error(L, "a %Ix%I matrix is too large for the memory that is left", rows, cols);
-    peas_matrix *x = lua_newuserdatauv(L, bytes, 1);
+    peas_matrix *x = peas_prepare_pages(lua_newuserdatauv(L, bytes, 1), bytes);
     *x = (peas_matrix){(int)rows, (int)cols, false, (double *)(x + 1)};
     luaL_setmetatable(L, PEAS_MATRIX_TYPE);
     return x;
