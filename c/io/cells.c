@@ -107,6 +107,8 @@ static const char *scan_plain(const peas_cursor *cursor, peas_cell *cell) {
         return NULL;
     cell->stop = at;
     cell->kind = PEAS_CELL_NUMBER;
+    if (*at == cursor->separator && *at != ' ')
+        return at;
     if (starts_remark(cursor, at))
         return line_end(cursor, at);
     return completes_cell(cursor, at) ? at : NULL;

@@ -2,26 +2,36 @@
 
 #include <string.h>
 
+/* Passes over the rest of a line, unless it holds a quote, which may carry the record on. */
+static bool skip_unquoted(peas_cursor *cursor) {
+    const char *stop = cursor->at + strcspn(cursor->at, "\r\n\"");
+    if (*stop != '\r' && *stop != '\n' && stop != cursor->end)
+        return false;
+    cursor->at = stop;
+    peas_skip_line(cursor);
+    return true;
+}
+
+static bool starts_like_number(const peas_cursor *cursor) {
+    return *cursor->at >= '-' && *cursor->at <= '9';
+}
+
 /* Passes over a record, and returns its last column that holds something. A lone "" counts: it is
  * how pandas writes a missing value in a single column. Unless `exact`, any positive number may be
  * returned for that column. */
 static int64_t skip_record(peas_cursor *cursor, bool exact) {
+    if (!exact && starts_like_number(cursor) && skip_unquoted(cursor))
+        return 1;
     peas_cell cell;
     int64_t column = 0, width = 0;
     do {
         peas_next_cell(cursor, &cell);
         column++;
-        if (cell.kind != PEAS_CELL_EMPTY || (column == 1 && cell.last && cell.escape != '\0'))
-            width = column;
-        if (width > 0 && !exact && !cell.last) {
-            const char *stop = cursor->at + strcspn(cursor->at, "\r\n\"");
-            if (*stop == '\r' || *stop == '\n') {
-                cursor->at = stop;
-                peas_skip_line(cursor);
-                break;
-            }
-            exact = true;
-        }
+        if (cell.kind == PEAS_CELL_EMPTY && !(column == 1 && cell.last && cell.escape != '\0'))
+            continue;
+        if (width == 0 && !exact && !cell.last && skip_unquoted(cursor))
+            return column;
+        width = column;
     } while (!cell.last);
     return width;
 }
@@ -41,10 +51,9 @@ peas_extent peas_measure_table(peas_cursor cursor, bool with_width) {
     return extent;
 }
 
-/* Whether a record is bare separators. One that starts with a digit or a sign is not. */
+/* Whether a record is bare separators. */
 static bool is_hollow(peas_cursor cursor) {
-    char first = *cursor.at;
-    return (first < '-' || first > '9') && skip_record(&cursor, false) == 0;
+    return !starts_like_number(&cursor) && skip_record(&cursor, false) == 0;
 }
 
 /* Whether a comment has the shape of a row, and its first cell could be a name, or an error value

@@ -3,6 +3,7 @@
 #define PEAS_NUMBER_H
 
 #include <stdbool.h>
+#include <string.h>
 
 typedef struct {
     double value;        /* rounded to nearest; infinite beyond the range of doubles */
@@ -11,7 +12,15 @@ typedef struct {
 } peas_number;
 
 /* Passes over a plus, a minus or the Unicode minus, if there is one. */
-const char *peas_scan_sign(const char *at, const char *end, bool *negative);
+static inline const char *peas_scan_sign(const char *at, const char *end, bool *negative) {
+    *negative = end - at >= 3 && memcmp(at, "\xe2\x88\x92", 3) == 0;
+    if (*negative)
+        return at + 3;
+    if (at == end)
+        return at;
+    *negative = *at == '-';
+    return at + (*negative | (*at == '+'));
+}
 
 /* Reads the longest number that starts at `at` and returns where it ends, or NULL if there is none.
  * The exponent's letter is E or D. With `comma`, a comma between digits is a decimal mark too. */

@@ -1,6 +1,7 @@
 /* Decimal text to the nearest double. One multiplication by a 128-bit power of ten decides nearly
  * every number (Eisel and Lemire, "Number parsing at a gigabyte per second", 2021); strtod takes
  * the rest. */
+#include <float.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -16,6 +17,16 @@ enum {
 
 static bool is_digit(char c) {
     return c >= '0' && c <= '9';
+}
+
+/* Where the digits and the power of ten are both doubles, their quotient is rounded only once. */
+static bool divide_exactly(uint64_t digits, int64_t exponent, double *value) {
+    static const double powers[] = {1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6, 1e7,
+                                    1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14};
+    if (FLT_EVAL_METHOD != 0 || exponent > 0 || exponent < -14 || digits >> 53 != 0)
+        return false;
+    *value = (double)(int64_t)digits / powers[-exponent];
+    return true;
 }
 
 /* digits · 10^exponent for digits > 0. False if it is too close to a tie, or not a normal double.
@@ -69,7 +80,7 @@ static double round_digits(const char *at, const char *end, int64_t exponent) {
     return strtod(text, NULL);
 }
 
-static const char *scan_digits(const char *at, const char *end, uint64_t *digits) {
+static inline const char *scan_digits(const char *at, const char *end, uint64_t *digits) {
     uint64_t sum = *digits;
 #if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
     for (; end - at >= 8; at += 8) { /* eight at a time, joined in pairs, fours and eights */
@@ -87,16 +98,6 @@ static const char *scan_digits(const char *at, const char *end, uint64_t *digits
         sum = 10 * sum + (uint64_t)(*at - '0');
     *digits = sum;
     return at;
-}
-
-const char *peas_scan_sign(const char *at, const char *end, bool *negative) {
-    *negative = end - at >= 3 && memcmp(at, "\xe2\x88\x92", 3) == 0;
-    if (*negative)
-        return at + 3;
-    if (at == end)
-        return at;
-    *negative = *at == '-';
-    return at + (*negative | (*at == '+'));
 }
 
 /* Adds the exponent that stands at `at`, if one does. */
@@ -134,7 +135,8 @@ const char *peas_scan_number(const char *at, const char *end, bool comma, peas_n
         fraction == 3 && whole >= 1 && whole <= 3 && *first != '0' && at == last;
 
     double size = 0;
-    if (whole + fraction > WORD_DIGITS || (digits != 0 && !round_product(digits, exponent, &size)))
+    if (whole + fraction > WORD_DIGITS || !(divide_exactly(digits, exponent, &size) ||
+                                            digits == 0 || round_product(digits, exponent, &size)))
         size = round_digits(first, last, exponent);
     number->value = size * (1 - 2 * negative);
     return at;

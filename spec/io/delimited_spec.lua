@@ -176,6 +176,7 @@ describe("delimited text", function()
 
     it("with the cell's text short and harmless", function()
       refuses("1,2\n3,\27[2J" .. ("é"):rep(99), '"\\x1B[2J' .. ("é"):rep(56) .. '..."')
+      refuses("1,2\n3,x" .. ("é"):rep(40), '"x' .. ("é"):rep(40) .. '" is not')
     end)
   end)
 

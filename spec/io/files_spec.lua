@@ -212,3 +212,38 @@ describe("a matrix file", function()
     )
   end)
 end)
+
+describe("the C functions for files", function()
+  it("survive any arguments", function()
+    local native = require("peas.core").io
+    local settings = { rows = 2, cols = 3, size = 8, kind = "f", separator = ",", count = 9 }
+    local values = {
+      false,
+      -1,
+      0,
+      3,
+      math.maxinteger,
+      "\0",
+      {},
+      settings,
+      matrix.eye(2),
+      native.source('1,"2\n#'),
+      { offset = 7 },
+      { offset = 0 },
+      { separator = " ", comments = true },
+      { rows = 1, cols = 1, mirror = -1, count = 5, named = true },
+    }
+    local function any()
+      return values[math.random(#values)]
+    end
+    math.randomseed(1)
+    for name, call in pairs(native) do
+      for _ = 1, name == "create" and 0 or 20000 do
+        pcall(call, any(), any(), any(), any())
+      end
+    end
+    fails("too short", native.unpack, native.source("1234"), { offset = 0 }, settings)
+    fails("offset must be", native.record, native.source(""), { offset = 1 }, settings)
+    fails("no such entry", native.pack, matrix.eye(2), 4, settings)
+  end)
+end)

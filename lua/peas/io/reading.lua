@@ -48,7 +48,7 @@ end
 ---@return string
 function reading.show(text)
   local is_utf8 = utf8.len(text)
-  local cut = is_utf8 and utf8.offset(text, MOST_SHOWN + 1) or MOST_SHOWN + 1
+  local cut = not is_utf8 and MOST_SHOWN + 1 or utf8.offset(text, MOST_SHOWN + 1) or #text + 1
   local function escape(byte)
     return ("\\x%02X"):format(byte:byte())
   end

@@ -13,14 +13,16 @@ local native = require("peas.core").io
 
 local sample = {}
 
-local MOST_RECORDS, LEAST_ROWS, ENOUGH_CELLS = 200, 8, 20000
+local MOST_RECORDS, LEAST_ROWS, ENOUGH_BYTES = 200, 8, 1 << 17
+--- A longer record is no title.
+local TITLE_BYTES = 2000
 local PLAIN_KINDS = { E = "e", N = "n", c = "n", I = "i", M = "m", X = "x", T = "t" }
 
---- The most rows of `width` cells that a sample holds.
+--- The most rows of `width` cells that a sample holds. A cell takes at least two bytes.
 ---@param width integer
 ---@return integer
 function sample.most_rows(width)
-  return math.min(MOST_RECORDS, math.max(LEAST_ROWS, ENOUGH_CELLS // width + 1))
+  return math.min(MOST_RECORDS, math.max(LEAST_ROWS, ENOUGH_BYTES // (2 * width) + 1))
 end
 
 --- The records from a place on that hold something.
@@ -29,8 +31,8 @@ end
 ---@param dialect peas.Dialect
 ---@return peas.Record[]
 function sample.take(text, place, dialect)
-  local records, rows, cells = {}, 0, 0
-  while #records < MOST_RECORDS and (rows < LEAST_ROWS or cells < ENOUGH_CELLS) do
+  local records, rows, enough = {}, 0, place.offset + ENOUGH_BYTES
+  while #records < MOST_RECORDS and (rows < LEAST_ROWS or place.offset < enough) do
     local record = native.record(text, place, dialect)
     if not record then
       break
@@ -45,7 +47,7 @@ function sample.take(text, place, dialect)
         records[#records].gap = record.line > records[#records].after.line
       end
       records[#records + 1] = record
-      rows, cells = rows + (record.clean and 1 or 0), cells + #kinds
+      rows = rows + ((record.clean or place.offset - record.offset > TITLE_BYTES) and 1 or 0)
     end
   end
   return records
@@ -75,9 +77,13 @@ end
 ---@return peas.Record[]
 function sample.detect(text, place, dialect)
   local samples, best, most = {}, nil, 0
+  local lone = dialect.decimal == "," and ";" or ","
+  local head = native.peek(text, place.offset, ENOUGH_BYTES)
+  local is_comments = head:find("[\r\n][#%%][^\r\n]*$") -- then the rows may lie beyond the head
   for _, separator in ipairs({ "\t", ";", ",", " ", "|" }) do
     dialect.separator = separator
-    samples[separator] = sample.take(text, place, dialect)
+    local occurs = separator == lone or is_comments or head:find(separator, 1, true)
+    samples[separator] = occurs and sample.take(text, place, dialect) or {}
   end
   -- Samples of wide rows are short, so each separator is judged on the same number of records.
   local count = MOST_RECORDS
@@ -90,7 +96,6 @@ function sample.detect(text, place, dialect)
       best, most = separator, points
     end
   end
-  local lone = dialect.decimal == "," and ";" or ","
   judge("\t")
   judge(";")
   judge(lone, lone == ";")
