@@ -5,5 +5,7 @@
 #include "solve/solver.h"
 
 extern const peas_method peas_closed_loop, peas_fista, peas_admm;
+/* Those that the paper compares itself with. Nesterov's method is IGAHD's case β = 0. */
+extern const peas_method peas_ripa, peas_ahpe, peas_igahd;
 
 #endif

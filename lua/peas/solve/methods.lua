@@ -98,4 +98,6 @@ function methods.choose(f, options)
   return "peas", { normalize = true, adaptive = f.exact and not tuned and not options.step }
 end
 
+require("peas.solve.compared")(methods)
+
 return methods

@@ -1,0 +1,92 @@
+--- The methods that the paper compares itself with: RIPA, large-step A-HPE, Nesterov's and IGAHD.
+local arguments = require "peas.arguments"
+
+---@class peas.SolveOptions
+---@field alpha? number the momentum is 1 − alpha/k ("ripa", "nesterov", "igahd")
+---@field inertia? number or this constant ("ripa")
+---@field rho? number the relaxation ("ripa")
+---@field beta? number the Hessian damping ("igahd")
+---@field theta? number of the large-step condition ("ahpe")
+
+--- The options that not every method reads, and which of them each of these does.
+local SPECIAL = {
+  "alpha",
+  "inertia",
+  "rho",
+  "beta",
+  "theta",
+  "p",
+  "adaptive",
+  "feedback",
+  "previous",
+  "average",
+  "normalize",
+  "restart",
+}
+local TAKES = {
+  ripa = { alpha = true, inertia = true, rho = true },
+  ahpe = { theta = true, p = true },
+  nesterov = { alpha = true, adaptive = true },
+  igahd = { alpha = true, beta = true, adaptive = true },
+}
+
+local set_up = {}
+
+function set_up.ripa(f, options, settings)
+  if options.alpha and options.inertia then
+    arguments.fail("solve: alpha and inertia both set the momentum, so give only one of them")
+  end
+  local alpha = options.inertia and 0 or options.alpha or 3
+  settings.method, settings.f = "ripa", f
+  settings.parameters = { alpha, options.inertia or 0, options.rho or 0.5 }
+end
+
+function set_up.ahpe(f, options, settings)
+  settings.method, settings.f, settings.parameters = "ahpe", f, { options.theta or 1 }
+end
+
+function set_up.nesterov(f, options, settings)
+  if not f.smooth then
+    arguments.fail(
+      'method "%s" needs a smooth function, and this one is not (its envelope is; "fista" takes a'
+        .. " smooth term beside a nonsmooth one)",
+      options.method
+    )
+  end
+  settings.method, settings.smooth, settings.parameters = "igahd", f, { options.alpha or 0, 0 }
+  settings.adaptive = options.adaptive or options.adaptive == nil and options.step == nil
+end
+
+function set_up.igahd(f, options, settings)
+  set_up.nesterov(f, options, settings)
+  local root = math.sqrt(settings.step)
+  if options.beta and options.beta >= 2 * root then
+    arguments.fail("solve: beta must be below 2 √step = %g, got %g", 2 * root, options.beta)
+  end
+  settings.parameters = { options.alpha or 3, (options.beta or root) / root }
+end
+
+--- Adds them to the table of methods.
+---@param methods table
+return function(methods)
+  for name, takes in pairs(TAKES) do
+    methods.by_name[name] = function(f, options, settings)
+      for _, option in ipairs(SPECIAL) do
+        if options[option] and not takes[option] then
+          arguments.fail('solve: method "%s" does not take the option %s', name, option)
+        end
+      end
+      set_up[name](f, options, settings)
+    end
+  end
+  methods.needs_prox.ripa, methods.needs_prox.ahpe = true, true
+  local options = methods.options
+  options.alpha, options.beta, options.theta =
+    arguments.positive, arguments.nonnegative, arguments.positive
+  options.inertia = arguments.rule("a number >= 0 and < 1", function(value)
+    return type(value) == "number" and value >= 0 and value < 1
+  end)
+  options.rho = arguments.rule("a number > 0 and < 2", function(value)
+    return type(value) == "number" and value > 0 and value < 2
+  end)
+end
