@@ -1,0 +1,207 @@
+--- peas.flow: integrates one of the paper's differential equations, or one of the user's.
+local arguments = require "peas.arguments"
+local core = require "peas.core"
+local new_review = require "peas.flow.review"
+local new_stepper = require "peas.flow.stepper"
+local node = require "peas.fn.node"
+local objective = require "peas.flow.objective"
+local read_options = require "peas.flow.options"
+local run = require "peas.run"
+local spectrum = require "peas.spectrum"
+
+---@class peas.FlowRun: peas.Run
+---@field system string
+---@field t number the time of x and y
+---@field arrival? number the same, if the status is "converged"
+---@field iterations integer steps of the integrator
+---@field evaluations integer of the gradient
+---@field linear_solver "dense"|"krylov"
+---@field path? {x: peas.Matrix[], y: peas.Matrix[]} beside the trace's entries
+
+local COLUMNS = { "t", "tau", "lambda", "value", "value_y", "grad_norm", "speed" }
+
+---@param f peas.Function
+---@param start peas.Matrix
+---@param given? peas.Spectrum
+---@param system peas.flow.System
+---@param o table
+---@return peas.Spectrum?
+local function find_spectrum(f, start, given, system, o)
+  local allowed = system.spectral == true or system.spectral and system.spectral(o)
+  local kind = allowed and o.spectral ~= false and spectrum.kind_for(f, start)
+  return kind and (given and given.kind == kind and given or spectrum.new(start:copy(), kind))
+    or nil
+end
+
+---@param system peas.flow.System
+---@param f peas.flow.Objective
+---@param point peas.Matrix
+---@param o table
+---@return peas.flow.State
+local function first_state(system, f, point, o)
+  local defined, reason = objective.try(f.grad, f, point)
+  if not defined then
+    arguments.fail("flow: f has no gradient at the start (%s)", reason)
+  end
+  local state = {}
+  for name, part in pairs(arguments.table(system.start(point, f, o), "flow: the system's state")) do
+    local check = type(part) == "number" and arguments.finite or arguments.finite_matrix
+    arguments.string(name, "flow: each key of the system's state")
+    state[name] = check(part, "flow: the state's " .. name)
+  end
+  for _, name in ipairs { state.y and "y" or "x", state.x and "x" or "y" } do
+    local what = "flow: the state's " .. name
+    arguments.shaped(arguments.matrix(state[name], what), what, point.rows, point.cols)
+  end
+  return state
+end
+
+--- The trace's entries for a state.
+---@param stepper peas.flow.Stepper
+---@param f peas.flow.Objective
+---@param t number
+---@param elapsed number
+---@param state peas.flow.State
+---@return table<string, number>
+local function measure(stepper, f, t, elapsed, state)
+  local rates, scale = stepper:rates(elapsed, state)
+  local point, x, y = state[stepper.point], state.x or state.y, state.y or state.x
+  local gradient, value = f:grad(point)
+  return {
+    t = t,
+    tau = scale.tau or t,
+    lambda = scale.lambda or 1,
+    value = x == point and value or f(x),
+    value_y = y == point and value or f(y),
+    grad_norm = gradient:norm(),
+    speed = rates[stepper.point]:norm(),
+  }
+end
+
+--- Takes steps and records the requested times, until there is a status.
+---@param stepper peas.flow.Stepper
+---@param review peas.flow.Review
+---@param record fun(t: number, elapsed: number, state: peas.flow.State)
+---@param o table
+---@return string status
+---@return string message
+---@return peas.flow.State? last the state at the last time, if that was reached
+local function integrate(stepper, review, record, o)
+  local state
+  for _, t in ipairs(o.times) do
+    while stepper.elapsed < t - o.t0 do
+      local status, message = review:verdict()
+      if status then
+        return status, message --[[@as string]]
+      end
+      local failure = stepper:step()
+      if failure then
+        return review:failed(failure)
+      end
+      review.steps = review.steps + 1
+    end
+    state = t > o.t0 and stepper:at(t - o.t0) or stepper.state
+    local _, reason = objective.try(record, t, t - o.t0, state)
+    if reason then
+      stepper.reason = reason
+      return review:failed("undefined")
+    end
+  end
+  return "finished", "the last time was reached", state
+end
+
+--- Follows a system from a start. Misuse raises an error; a numerical outcome is the run's status.
+---@param f peas.Function
+---@param start peas.Matrix|peas.Spectrum a matrix, or what peas.decompose made of one
+---@param options peas.FlowOptions
+---@return peas.FlowRun
+local function flow(f, start, options)
+  local began = core.clock()
+  node.require(node.check(f, "flow: f"), "has_grad", "flow")
+  local given = spectrum.is(start) and start or nil
+  start = given and given.matrix or arguments.finite_matrix(start, "flow: start")
+  local square = f.family == "eigenvalues" or f.family == "mixed" or f.symmetric
+  arguments.shaped(
+    start,
+    "flow: start",
+    f.rows or start.rows,
+    f.cols or square and start.rows or start.cols
+  )
+  if f.symmetric and f(start) == math.huge then
+    arguments.fail("flow: f has no gradient at the start, which lies outside its domain")
+  end
+  local system, o = read_options(options, start)
+  local space = find_spectrum(f, start, given, system, o)
+  local g = objective.new(f, start, space)
+  o.deadline = began + o.max_seconds
+  o.keeps_symmetry = f.scripted and not space and start.symmetric and start.rows > 1
+
+  local state = first_state(system, g, (space and space.coordinates or start):copy(), o)
+  local stepper <close>, reason = objective.try(new_stepper, system, g, state, o)
+  if not stepper then
+    arguments.fail("flow: the system has no rates at the start (%s)", reason)
+  end
+  local review = new_review(stepper, g, f.scripted, o)
+  local columns, path = {}, o.path and { x = {}, y = {} } or nil
+  for _, name in ipairs(COLUMNS) do
+    columns[name] = {}
+  end
+  local function record(t, elapsed, now)
+    for name, number in pairs(measure(stepper, g, t, elapsed, now)) do
+      table.insert(columns[name], number)
+    end
+    if path then
+      table.insert(path.x, g:rebuild(now.x or now.y))
+      table.insert(path.y, now.x and now.y and g:rebuild(now.y) or path.x[#path.x])
+    end
+  end
+
+  local status, message, last = integrate(stepper, review, record, o)
+  local t = last and o.times[#o.times] or o.t0 + stepper.elapsed
+  last = last or stepper.state
+  if status == "converged" then
+    local limit = stepper.approach:limit()
+    t = limit and o.t0 + limit or t
+    message = ("%s at t = %.7g%s"):format(message, t, limit and "" or ", up to rounding")
+    if system.arrive then
+      system.arrive(last)
+    end
+    if columns.t[#columns.t] ~= t then
+      record(t, stepper.elapsed, last)
+    end
+    if limit then
+      columns.tau[#columns.t], columns.lambda[#columns.t] = math.huge, math.huge
+    end
+  elseif status ~= "finished" then
+    message = ("%s (t = %.7g)"):format(message, t)
+  end
+
+  local x = g:rebuild(last.x or last.y)
+  return run.new {
+    x = x,
+    y = last.x and last.y and g:rebuild(last.y) or x,
+    value = objective.try(g, last.x or last.y) or math.huge,
+    status = status,
+    message = message .. (f.convex and "" or "; f is nonconvex, so a better point may exist"),
+    system = o.system,
+    t = t,
+    arrival = status == "converged" and t or nil,
+    iterations = review.steps,
+    evaluations = g.evaluations,
+    linear_solver = stepper.dense and "dense" or "krylov",
+    convex = f.convex,
+    nonconvex = not f.convex or nil,
+    trace = run.trace(columns, table.move(COLUMNS, 1, #COLUMNS, 1, {})),
+    path = path,
+    seconds = core.clock() - began,
+  }
+end
+
+---@class peas.flow
+---@field systems table<string, peas.flow.System> by name; add your own
+---@overload fun(f: peas.Function, start: peas.Matrix, options: peas.FlowOptions): peas.FlowRun
+return setmetatable({ systems = require "peas.flow.systems" }, {
+  __call = function(_, ...)
+    return flow(...)
+  end,
+})

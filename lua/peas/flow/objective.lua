@@ -1,0 +1,167 @@
+--- The function as a system sees it: on the spectrum where that applies, and with numerical
+--- trouble told apart from mistakes in a script.
+local core = require "peas.core"
+local lower = require "peas.fn.lower"
+local matrix = require "peas.matrix"
+
+---@class peas.flow.Objective
+---@field evaluations integer of the gradient
+---@field private f peas.Function
+---@field private space? peas.Spectrum
+---@field private symmetric boolean
+---@field private operator? peas.Operator
+---@operator call(peas.Matrix): number
+local Objective = {}
+Objective.__index = Objective
+
+local objective = {}
+
+--- The cube root of the rounding unit suits central differences.
+local INCREMENT = 6e-6
+
+--- The error that stands for a point without a gradient. The integrator steps back from it.
+local Undefined = {
+  __tostring = function(self)
+    return self.reason
+  end,
+}
+
+---@param reason string
+function objective.undefined(reason)
+  error(setmetatable({ reason = reason }, Undefined))
+end
+
+--- Calls a function. Returns nil and the reason if it meets a point without a gradient.
+---@param call function
+---@param ... any
+---@return any, any
+function objective.try(call, ...)
+  local ok, first, second = pcall(call, ...)
+  if ok then
+    return first, second
+  elseif getmetatable(first) ~= Undefined then
+    error(first, 0)
+  end
+  return nil, first.reason
+end
+
+--- The operators' errors that are about numbers.
+local NUMERICAL = {
+  "^grad: ",
+  "^value: ",
+  "^X must be finite",
+  "^what fn%.custom's %a+ returns must be finite",
+  "^fn%.%a+'s %a+ returned NaN",
+}
+
+---@param operation "value"|"grad"
+---@param X peas.Matrix
+---@return any, number?
+function Objective:call(operation, X)
+  local operator = self.operator or lower(self.f, X.rows, X.cols)
+  -- Difference quotients change one entry at a time, which must not leave the domain.
+  local ok, result, value = pcall(operator[operation], operator, self.f.symmetric and X:sym() or X)
+  self.operator = ok and operator or nil
+  if ok then
+    return result, value
+  end
+  for _, pattern in ipairs(type(result) == "string" and NUMERICAL or {}) do
+    if result:find(pattern) then
+      objective.undefined(result)
+    end
+  end
+  error(result, 0)
+end
+
+---@param X peas.Matrix
+---@return number
+function Objective:__call(X)
+  return (self:call("value", X))
+end
+
+---@param X peas.Matrix
+---@return peas.Matrix gradient
+---@return number value
+function Objective:grad(X)
+  self.evaluations = self.evaluations + 1
+  return self:call("grad", X)
+end
+
+--- ∇²f(X) V, by central differences.
+---@param X peas.Matrix
+---@param V peas.Matrix
+---@return peas.Matrix
+function Objective:hessian(X, V)
+  local size, length = X:norm(), V:norm()
+  if length == 0 then
+    return V
+  end
+  local h = INCREMENT * (size > 0 and size or 1)
+  local ahead = self:grad(X + V / length * h)
+  local change = ahead - self:grad(X - V / length * h)
+  -- Near 0, a step in proportion to X may be lost in the gradient's rounding error.
+  local wanted = math.min(h * INCREMENT * ahead:norm() / change:norm(), INCREMENT)
+  if wanted > 10 * h then
+    h = wanted
+    change = self:grad(X + V / length * h) - self:grad(X - V / length * h)
+  end
+  return change * (length / (2 * h))
+end
+
+--- The user's matrix for a point of the state.
+---@param point peas.Matrix
+---@return peas.Matrix
+function Objective:rebuild(point)
+  point = self.space and self.space:rebuild(point) or point:copy()
+  if self.f.symmetric then
+    return point:sym()
+  end
+  return self.symmetric and core.mark_symmetric(point) or point
+end
+
+--- A seeded unit vector to probe along, symmetric if X is.
+---@param X peas.Matrix
+---@param seed integer
+---@return peas.Matrix
+function objective.direction(X, seed)
+  local direction = matrix.randn(X.rows, X.cols, seed)
+  direction = core.mark_symmetric(X:copy()).symmetric and direction:sym() or direction
+  return direction / direction:norm()
+end
+
+--- Whether the values contradict the gradient at X along a unit vector. The true slope lies between
+--- the difference quotients to either side, so it must lie outside them at two scales.
+---@param X peas.Matrix
+---@param direction? peas.Matrix by default the gradient's
+---@param scale number of the path
+---@return boolean
+function Objective:contradicts(X, direction, scale)
+  local gradient, value = self:grad(X)
+  direction = direction or gradient / math.max(gradient:norm(), 1e-300)
+  local slope = gradient:dot(direction)
+  for _, h in ipairs { 1e-3 * scale, 1e-5 * scale } do
+    local ahead = (self(X + h * direction) - value) / h
+    local behind = (value - self(X - h * direction)) / h
+    local slack = 0.01 * math.abs(slope) + 1e-12 * math.abs(value) / h
+    local outside = math.max(math.min(ahead, behind) - slope, slope - math.max(ahead, behind))
+    if outside <= slack or outside ~= outside then
+      return false
+    end
+  end
+  return true
+end
+
+---@param f peas.Function
+---@param start peas.Matrix
+---@param space? peas.Spectrum
+---@return peas.flow.Objective
+function objective.new(f, start, space)
+  return setmetatable({
+    f = space and space:reduce(f) or f,
+    space = space,
+    symmetric = f.symmetric or start.symmetric,
+    evaluations = 0,
+  }, Objective)
+end
+
+return objective
