@@ -17,6 +17,7 @@ local CHOICES = {
   { "separator", files.separators },
   { "comments", { true, false } },
   { "skip", { 1, 2 } },
+  { "footer", { 1 } },
   { "encoding", files.encodings },
 }
 
@@ -50,6 +51,6 @@ return function(input)
   assert(options.missing or not contents(X):find("\nNaN\n"), "NaN without missing = true")
   local format = X.names and "csv" or parser.format
   local written = files.render(X, { format = format, names = X.names })
-  local again = assert(files.parse(written, { missing = true }))
+  local again = assert(files.parse(written, { missing = true, footer = 0 }))
   assert(contents(again) == contents(X), written)
 end

@@ -102,6 +102,7 @@ describe("delimited text", function()
       cols = { 'a,"b"', "two\nlines" },
     })
     reads('"say \\"hi\\"" "c:\\"\n1 2\n3 4', SMALL, { cols = { 'say "hi"', "c:\\" } })
+    reads('"a 4\n1 2\nb",5\n', { { 5 } }, { rows = { "a 4\n1 2\nb" } })
     refuses('a,"two\r\nlines"\n1,2\n3,x', "line 4, column 2")
     refuses('1,2\n3,"4\n5,6', 'line 2, column 2: ""4"')
   end)

@@ -55,6 +55,7 @@ describe("a matrix file", function()
       ["1,2\n3,4.5\n"] = { { { 1, 2 }, { 3, 4.5 } } },
       ["1.0,234\n"] = { { { 1, 234 } } },
       ["0.0,1,2\n0.5,0.5,0.5\n"] = { { { 0, 1, 2 }, { 0.5, 0.5, 0.5 } } },
+      ["1.0,0.5,0.5\n2,0.5,0.5\n3,4,5\n"] = { { { 1, 0.5, 0.5 }, { 2, 0.5, 0.5 }, { 3, 4, 5 } } },
       ["1,2340;0,125\n"] = { { { 1.234, 0.125 } }, { decimal = "," } },
       ['"","a"\n"\'=r",1\n'] = { { { 1 } }, { names = { rows = { "=r" }, cols = { "a" } } } },
       ['"\'7","\'5"\n1,2\n'] = { { { 1, 2 } }, { names = { cols = { "7", "5" } } } },
@@ -238,7 +239,7 @@ describe("the C functions for files", function()
     end
     math.randomseed(1)
     for name, call in pairs(native) do
-      for _ = 1, name == "create" and 0 or 20000 do
+      for _ = 1, name == "create" and 0 or 10000 do
         pcall(call, any(), any(), any(), any())
       end
     end

@@ -3,8 +3,17 @@ local files = require "peas.io"
 
 local input = {}
 
-local OPTIONS =
-  { "separator", "decimal", "header", "row_names", "skip", "comments", "encoding", "max_entries" }
+local OPTIONS = {
+  "separator",
+  "decimal",
+  "header",
+  "row_names",
+  "skip",
+  "footer",
+  "comments",
+  "encoding",
+  "max_entries",
+}
 local WORDS = {
   [","] = "comma",
   [";"] = "semicolon",
@@ -78,6 +87,7 @@ function input.configure(command)
     command:flag("--row-names", "The first column holds row names."),
     negation(command, "row_names", "The first column holds data."),
     count(command, "--skip", "Pass over this many lines first.", 0),
+    count(command, "--footer", "Leave out this many last rows.", 0),
     command:flag("--comments", "Lines that start with # or % are comments."),
     negation(command, "comments", "They are rows."),
     choice(command, "encoding", "%s.", files.encodings),

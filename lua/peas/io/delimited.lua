@@ -142,7 +142,7 @@ function delimited.read(attempt, text, start)
     doubt_comments = options.comments == nil,
     cols = width - (found.named and 1 or 0),
   }
-  shape.rows = rows + (shape.hollow_rows and hollow_rows or 0)
+  shape.rows = math.max(0, rows - (options.footer or 0)) + (shape.hollow_rows and hollow_rows or 0)
 
   local function read_rows(dry)
     shape.dry = dry
@@ -160,6 +160,15 @@ function delimited.read(attempt, text, start)
       rows = found.named and row_names or nil,
       cols = found.header and column_names(grid, found, shape.cols),
     })
+  end
+  if found.named and not options.footer and doubts.ends_with_totals(X) then
+    attempt:refuse(
+      ("the last row, %s, holds the sums of the rows above it"):format(
+        reading.show(row_names[X.rows])
+      ),
+      { "footer", 1, "to leave it out" },
+      { "footer", 0, "to keep it" }
+    )
   end
   return X
 end

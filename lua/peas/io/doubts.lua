@@ -1,5 +1,6 @@
---- Numbers that may be something else: labels, or the two halves of a decimal comma.
+--- Numbers that may be something else: labels, totals, or the two halves of a decimal comma.
 local native = require("peas.core").io
+local reading = require "peas.io.reading"
 local source = require "peas.io.source"
 
 local doubts = {}
@@ -82,6 +83,20 @@ function doubts.is_numeric_header(grid, i)
   return false
 end
 
+--- Whether the first column of the records from `from` on could be row numbers, which pandas and R
+--- write even without a header: it counts the rows, and the other columns hold fractions.
+---@param grid peas.Grid
+---@param from integer
+---@return boolean?
+function doubts.could_be_index(grid, from)
+  local records, index = grid.records, grid:column_series(from)
+  return index.counts
+    and index.count > 2
+    and #records[from].cells > 2
+    and grid:has_fractions(records[from], 2)
+    and grid:has_fractions(records[from + 1], 2)
+end
+
 --- Whether the records from `from` on, taken as two columns, could be one with commas in its
 --- numbers. Returns such a line.
 ---@param grid peas.Grid
@@ -106,6 +121,31 @@ function doubts.split_number(grid, from, titled)
   -- Fractions are written to a fixed length, or else without trailing zeros.
   local plausible = not ends_in_zero or not next(lengths, next(lengths))
   return plausible and (telling or thousands) and grid.records[from] or nil
+end
+
+--- Whether the last row is called a total, and holds its columns' sums to within the
+--- rounding of a printed table.
+---@param X peas.Matrix with row names
+---@return boolean
+function doubts.ends_with_totals(X)
+  local name = reading.lower(X.names.rows[X.rows])
+  if
+    X.rows < 3
+    or not (name:find("tota") or name:find("^s[uo]m") or name:find("gesamt") or name == "all")
+  then
+    return false
+  end
+  for j = 1, X.cols do
+    local sum, size = 0, 0
+    for i = 1, X.rows - 1 do
+      local x = X:get(i, j)
+      sum, size = sum + (x == x and x or 0), size + (x == x and math.abs(x) or 0)
+    end
+    if math.abs(sum - X:get(X.rows, j)) > size / 100 then
+      return false
+    end
+  end
+  return true
 end
 
 return doubts

@@ -26,6 +26,7 @@ local READ_OPTIONS = {
   comments = boolean,
   missing = boolean,
   skip = arguments.integer(0),
+  footer = arguments.integer(0),
   max_entries = arguments.integer(1),
 }
 

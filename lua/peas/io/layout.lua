@@ -229,6 +229,14 @@ function layout.find(grid)
   end
   if named == nil then
     named = grid:starts_with_text(first)
+    if not named and not header and doubts.could_be_index(grid, first) then
+      grid:refuse(
+        records[first],
+        "starts a column that counts the rows",
+        { "row_names", true, "if it names them" },
+        { "row_names", false, "if it is data" }
+      )
+    end
   end
   return { first = first, header = records[header], named = named }
 end

@@ -50,7 +50,7 @@ function reading.show(text)
   local is_utf8 = utf8.len(text)
   local cut = not is_utf8 and MOST_SHOWN + 1 or utf8.offset(text, MOST_SHOWN + 1) or #text + 1
   local function escape(byte)
-    return ("\\x%02X"):format(byte:byte())
+    return byte == "\t" and "\\t" or ("\\x%02X"):format(byte:byte())
   end
   local shown = text:sub(1, cut - 1):gsub(is_utf8 and "[\0-\31\127]" or "[\0-\31\127-\255]", escape)
   return '"' .. shown .. (cut <= #text and '..."' or '"')

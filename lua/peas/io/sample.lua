@@ -53,15 +53,33 @@ function sample.take(text, place, dialect)
   return records
 end
 
+--- The lines of records that have a line end in quotes, under any separator.
+---@param samples table<string, peas.Record[]>
+---@return table<integer, boolean>
+local function quoted_lines(samples)
+  local lines = {}
+  for _, records in pairs(samples) do
+    for _, record in ipairs(records) do
+      local last = math.min(record.after.line - 1, record.line + MOST_RECORDS)
+      for line = record.line, last > record.line and last or 0 do
+        lines[line] = true
+      end
+    end
+  end
+  return lines
+end
+
 --- How well records are explained as rows of several cells, or with `single` as one column. A row
 --- of values counts for more than one with a name, which any text can pass for.
 ---@param records peas.Record[]
+---@param quoted table<integer, boolean> lines that are no evidence when they are read alone
 ---@param single? boolean
 ---@return number
-local function score(records, single)
+local function score(records, quoted, single)
   local sum = 0
   for _, record in ipairs(records) do
-    if (#record.kinds == 1) == (single or false) then
+    local is_fragment = quoted[record.line] and record.after.line == record.line + 1
+    if (#record.kinds == 1) == (single or false) and not is_fragment then
       local partial = record.cells:find("n") and 1 / MOST_RECORDS or 0
       sum = sum + (record.plain and 3 or record.clean and 2 or partial)
     end
@@ -86,12 +104,12 @@ function sample.detect(text, place, dialect)
     samples[separator] = occurs and sample.take(text, place, dialect) or {}
   end
   -- Samples of wide rows are short, so each separator is judged on the same number of records.
-  local count = MOST_RECORDS
+  local count, quoted = MOST_RECORDS, quoted_lines(samples)
   for _, records in pairs(samples) do
     count = #records >= LEAST_ROWS and math.min(count, #records) or count
   end
   local function judge(separator, single)
-    local points = score(table.move(samples[separator], 1, count, 1, {}), single)
+    local points = score(table.move(samples[separator], 1, count, 1, {}), quoted, single)
     if points > most then
       best, most = separator, points
     end

@@ -75,7 +75,7 @@ local function reads_back(head, style)
   render(head, style, function(text)
     pieces[#pieces + 1] = text
   end)
-  local X = reading.try("", { missing = true }, nil, function(attempt)
+  local X = reading.try("", { missing = true, footer = 0 }, nil, function(attempt)
     return delimited.read(attempt, native.source(table.concat(pieces)), { offset = 0, line = 1 })
   end)
   local found = X and X.names or {}

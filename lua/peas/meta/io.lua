@@ -11,6 +11,7 @@
 ---@field header? boolean the first row holds column names
 ---@field row_names? boolean the first column holds row names
 ---@field skip? integer lines to pass over first
+---@field footer? integer last rows to leave out
 ---@field comments? boolean lines that start with # or % are comments
 ---@field missing? boolean read missing values as NaN
 ---@field encoding? "utf-8"|"utf-16le"|"utf-16be"|"windows-1252"
