@@ -19,6 +19,7 @@ static peas_cursor check_cursor(lua_State *L) {
     cursor.separator = peas_character_field(L, 3, "separator", ",;\t |");
     luaL_argcheck(L, cursor.separator != '\0', 3, "a separator expected");
     cursor.decimal = peas_character_field(L, 3, "decimal", ".,");
+    cursor.margin = (int)peas_integer_field(L, 3, "margin", 0, INT_MAX);
     cursor.comments = peas_flag_field(L, 3, "comments");
     return cursor;
 }

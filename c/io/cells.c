@@ -45,6 +45,7 @@ static const char *line_end(const peas_cursor *cursor, const char *at) {
 static void pass_line_end(peas_cursor *cursor, const char *at) {
     cursor->at = at == cursor->end ? at : at + 1 + (at[0] == '\r' && at[1] == '\n');
     cursor->line++;
+    cursor->inside = false;
 }
 
 void peas_skip_line(peas_cursor *cursor) {
@@ -151,6 +152,9 @@ static const char *scan_bare(const peas_cursor *cursor, peas_cell *cell) {
 }
 
 void peas_next_cell(peas_cursor *cursor, peas_cell *cell) {
+    for (int k = 0; !cursor->inside && k < cursor->margin && *cursor->at == cursor->separator; k++)
+        cursor->at++;
+    cursor->inside = true;
     cell->start = skip_blanks(cursor, cursor->at);
     cell->escape = '\0';
     const char *at = scan_plain(cursor, cell);

@@ -13,6 +13,8 @@ typedef struct {
     char separator;       /* ' ' stands for any run of spaces and tabs */
     char decimal; /* '\0' allows either mark; a given one lets the other set off thousands */
     bool comments;
+    int margin;  /* empty columns to pass over at the start of a record */
+    bool inside; /* a record */
 } peas_cursor;
 
 /* The letters are what Lua matches patterns against. */

@@ -10,10 +10,23 @@ typedef struct {
 
 /* The no-break space is here in UTF-8; in Windows-1252 it cannot be told from part of a letter. */
 static const char *const blanks[] = {" ", "\t", "\xc2\xa0", NULL};
-/* What spreadsheets show around a number: percent, currencies, an accountant's signs. */
-static const char *const ornaments[] = {
-    " ", "%", "$", "(", ")", "-", "<", ">", "\xc2\xa0", "\xc2\xa3", "\xc2\xa5", "\xe2\x82\xac",
-    NULL};
+/* What spreadsheets show around a number: percent, currencies, an accountant's signs, dashes. */
+static const char *const ornaments[] = {" ",
+                                        "%",
+                                        "$",
+                                        "(",
+                                        ")",
+                                        "-",
+                                        "<",
+                                        ">",
+                                        "\xc2\xa0",
+                                        "\xc2\xa3",
+                                        "\xc2\xa5",
+                                        "\xe2\x82\xac",
+                                        "\xe2\x80\x93",
+                                        "\xe2\x80\x94",
+                                        "\x96",
+                                        NULL};
 
 static span trim(span text, const char *const *pieces) {
     for (const char *const *piece = pieces; *piece != NULL;) {

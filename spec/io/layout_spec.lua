@@ -100,6 +100,15 @@ describe("headers and row names", function()
     reads(",2\n3,4\n", { { NaN, 2 }, { 3, 4 } }, nil, { missing = true })
   end)
 
+  it("are found beside a margin", function()
+    reads("\t1.5\t2.5\n\t3.5\t4.5\n", A)
+    reads("Title,,,\n,,,\n,,a,b\n,r,1.5,2.5\n,s,3.5,4.5\n", A, named({ "r", "s" }))
+    reads(";;a;b\n;;1,5;2,5\n;;3,5;4,5\n", A, COLUMNS, { missing = true })
+    reads(",1.5\n,2.5\n", { { NaN, 1.5 }, { NaN, 2.5 } }, nil, { missing = true })
+    reads("a,b\n,1.5\n", { { NaN, 1.5 } }, COLUMNS, { missing = true })
+    refuses(",1.5,2\n,3,x\n", "line 2, column 3")
+  end)
+
   it("do not hide a row of totals", function()
     local text = ",a,b\nr,1.5,2.5\ns,3.5,4.5\nTotal,5,7\n"
     refuses(text, '"Total"', "footer = 1", "footer = 0")

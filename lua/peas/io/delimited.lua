@@ -49,11 +49,12 @@ local function explain(grid, found, fault, width)
   local row_names = fault.column == 1
     and width > 1
     and { "row_names", true, "if this column names the rows" }
+  local is_corner = fault.text == "" and fault.column == 1
+  fault.column = fault.column + dialect.margin
   if fault.kind == "word" then
     local skip = at_top and { "skip", first.after.line - 1, "if it is a title" }
     attempt:refuse_cell(fault, "is not a number", row_names, header, skip)
   elseif fault.kind == "missing" then
-    local is_corner = fault.text == "" and fault.column == 1
     local aligned = fault.text == "" and dialect.separator == "\t"
     attempt:refuse_cell(
       fault,

@@ -36,6 +36,10 @@ function Grid.new(attempt, text, start)
     { attempt = attempt, text = text, dialect = dialect, detected = not dialect.separator }
   grid.start = native.skip_lines(text, start, math.max(options.skip or 0, declared and 1 or 0))
   grid.records = (grid.detected and sample.detect or sample.take)(text, grid.start, dialect)
+  dialect.margin = sample.margin(text, grid.records, dialect.separator, options.missing)
+  if dialect.margin > 0 then
+    grid.records = sample.take(text, grid.start, dialect)
+  end
   local last = grid.records[#grid.records]
   if options.footer and last and native.measure(text, last.after, dialect) == 0 then
     grid.records = table.move(grid.records, 1, #grid.records - options.footer, 1, {})

@@ -16,6 +16,7 @@ local sample = {}
 local MOST_RECORDS, LEAST_ROWS, ENOUGH_BYTES = 200, 8, 1 << 17
 --- A longer record is no title.
 local TITLE_BYTES = 2000
+local MOST_MARGIN = 26
 local PLAIN_KINDS = { E = "e", N = "n", c = "n", I = "i", M = "m", X = "x", T = "t" }
 
 --- The most rows of `width` cells that a sample holds. A cell takes at least two bytes.
@@ -51,6 +52,25 @@ function sample.take(text, place, dialect)
     end
   end
   return records
+end
+
+--- How many empty columns stand left of every record but titles, as when a table does not start
+--- in a sheet's first column. With `missing`, they are data unless a header above shares them.
+---@param text peas.Source
+---@param records peas.Record[]
+---@param separator string
+---@param missing? boolean
+---@return integer
+function sample.margin(text, records, separator, missing)
+  local margin, has_words = nil, false
+  for _, record in ipairs(records) do
+    local empty = #native.peek(text, record.offset, MOST_MARGIN):match("^[" .. separator .. "]*")
+    has_words = has_words or empty > 0 and not record.plain
+    if record.cells:find("n") or record.clean or record.cells:find("t.*t") then
+      margin = math.min(margin or empty, empty)
+    end
+  end
+  return separator ~= " " and (has_words or not missing) and margin or 0
 end
 
 --- The lines of records that have a line end in quotes, under any separator.

@@ -42,6 +42,7 @@
 ---@field separator string
 ---@field decimal? string
 ---@field comments? boolean
+---@field margin? integer empty columns on the left
 
 ---@class peas.Packing
 ---@field kind "f"|"i"|"u"|"b"
