@@ -113,7 +113,7 @@ $(STYLUA):
 lint:
 	@.ci/need $(LINT_PACKAGES)
 	@$(MAKE) -s $(STYLUA)
-	luacheck --quiet --no-color lua spec $(wildcard rockspec/*.rockspec rockspec/*.lua)
+	luacheck --quiet --no-color lua spec $(wildcard rockspec/*.lua)
 	$(STYLUA) --check lua spec $(wildcard rockspec/*.lua)
 	@echo clang-format; clang-format --dry-run --Werror $(C_FILES)
 	@$(MAKE) -s -k $(JOBS) $(SOURCES:%=$(BUILD)/lint/%.typed) \

@@ -136,6 +136,7 @@ static void read_settings(lua_State *L, run *self) {
         .f = optional_function(L, self, "f"),
         .differentiable = flag(L, "differentiable"),
         .convex = flag(L, "convex"),
+        .scripted = flag(L, "scripted"),
         .step = number(L, "step"),
         .p = number(L, "p"),
         .by_gradient = flag(L, "by_gradient"),

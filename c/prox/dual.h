@@ -1,10 +1,10 @@
 /* The dual of the prox of a sum f₁ + … + f_m at y with step λ.
  *
- * Each term takes 1/m of the quadratic. With t = m λ and multipliers wᵢ that add up to 0, its point
- * is pᵢ = prox of t fᵢ at y + wᵢ, and the multipliers are right when all points agree. They
- * minimise Φ(w) = Σ ⟨wᵢ, pᵢ − y⟩ − ‖pᵢ − y‖²/2 − t fᵢ(pᵢ), which is convex and smooth. With w_m
- * eliminated its gradient has the blocks pᵢ − p_m, and its Hessian is diag(Jᵢ) + J_m in every
- * block, where Jᵢ is the Jacobian of the i-th prox. */
+ * Each term takes 1/m of the quadratic. With t = m λ and multipliers wᵢ that add up to 0, its
+ * point is pᵢ = prox of t fᵢ at y + wᵢ. The points agree where the multipliers minimise
+ *   Φ(w) = Σ ⟨wᵢ, pᵢ − y⟩ − ‖pᵢ − y‖²/2 − t fᵢ(pᵢ),
+ * which is convex and smooth. With w_m eliminated its gradient has the blocks pᵢ − p_m, and its
+ * Hessian is diag(Jᵢ) + J_m in every block, where Jᵢ is the Jacobian of the i-th prox. */
 #ifndef PEAS_DUAL_H
 #define PEAS_DUAL_H
 

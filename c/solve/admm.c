@@ -1,12 +1,16 @@
-/* Douglas–Rachford splitting, which is ADMM, on f₁ + … + f_m. Every term but the last has a copy
- * zᵢ: pᵢ = prox of t fᵢ at zᵢ,   y = prox of t/(m − 1) f_m at the mean of 2 pᵢ − zᵢ,   zᵢ += y −
- * pᵢ. The subgradients that these give add up to Σ(pᵢ − y)/t. Anderson acceleration is kept as long
- * as the residual y − p does not grow, which the plain step guarantees. */
-#include <float.h>
-
+/* Douglas–Rachford splitting, which is ADMM, on f₁ + … + f_m. With a copy zᵢ for each i < m:
+ *   pᵢ = prox of t fᵢ at zᵢ,
+ *   y  = prox of t/(m − 1) f_m at the mean of 2 pᵢ − zᵢ,
+ *   zᵢ += ρ (y − pᵢ).
+ * The subgradients that these give add up to Σ(pᵢ − y)/t. An Anderson step is kept if the residual
+ * y − p does not grow, which the plain step guarantees. */
 #include "prox/sum.h"
 #include "solve/anderson.h"
 #include "solve/methods.h"
+
+/* ρ. Any value in (0, 2) converges; this one and the constants of review_step took the fewest
+ * iterations on the four models. */
+#define RELAXATION 1.6
 
 typedef struct {
     peas_sum_operator *sum;
@@ -46,29 +50,45 @@ static peas_code start(peas_solver *solver) {
     return PEAS_OK;
 }
 
+/* What one evaluation gives. */
+typedef struct {
+    double value, mismatch, force;
+} reading;
+
+/* The residual and two norms in one pass over memory, which is what an iteration waits for. */
+static void measure(const peas_solver *solver, admm *state, reading *now) {
+    enum { BLOCK = 4096 };
+    for (size_t copy = 0; copy < state->length; copy += solver->size)
+        for (size_t first = 0; first < solver->size; first += BLOCK) {
+            size_t n = solver->size - first < BLOCK ? solver->size - first : BLOCK,
+                   at = copy + first;
+            peas_combine(n, 1, solver->next + first, -1, state->points + at, state->residual + at);
+            now->mismatch = hypot(now->mismatch, peas_norm(n, state->residual + at));
+            now->force =
+                hypot(now->force, peas_distance(n, state->z + at, state->points + at) / state->t);
+            peas_scale(n, RELAXATION, state->residual + at, state->residual + at);
+        }
+}
+
 /* Leaves y in `next`. */
-static peas_code evaluate(peas_solver *solver, admm *state, double *value, double *mismatch) {
+static peas_code evaluate(peas_solver *solver, admm *state, reading *now) {
     size_t n = solver->size;
     int copies = state->sum->count - 1;
     double term, share = 1.0 / copies;
-    *value = 0;
+    *now = (reading){0};
     for (int i = 0; i < copies; i++) {
         double *z = state->z + i * n, *point = state->points + i * n;
         PEAS_TRY(peas_prox(state->sum->terms[i], z, state->t, point, &term));
-        *value += term;
+        now->value += term;
         double *part = i == 0 ? state->reflection : state->residual;
         peas_combine(n, 2 * share, point, -share, z, part);
         if (i > 0)
             peas_combine(n, 1, state->reflection, 1, part, state->reflection);
     }
-    if (!peas_all_finite(n, state->reflection))
-        return PEAS_NOT_FINITE;
     PEAS_TRY(peas_prox(state->sum->terms[copies], state->reflection, state->t * share, solver->next,
                        &term));
-    *value += term;
-    for (int i = 0; i < copies; i++)
-        peas_combine(n, 1, solver->next, -1, state->points + i * n, state->residual + i * n);
-    *mismatch = peas_norm(state->length, state->residual);
+    now->value += term;
+    measure(solver, state, now);
     solver->now.prox_calls++;
     return PEAS_OK;
 }
@@ -90,15 +110,15 @@ static double review_step(peas_solver *solver, admm *state) {
         if (solver->standstills > 0)
             factor = reach < 1e-3 * solver->norm ? 1e3 : reach > 1e3 * solver->norm ? 1e-3 : 1;
         else if (primal > 0 || dual > 0)
-            factor = peas_clamp(sqrt(primal / dual), 1e-3, 1e3);
+            factor = peas_clamp(pow(primal / dual, 0.6), 1e-3, 1e3);
     }
-    if (factor > 0.6 && factor < 1.6)
+    if (factor > 0.7 && factor < 1.4)
         factor = 1;
     peas_copy(n, state->points, points);
     peas_combine(n, factor, state->z, -factor, state->points, scaled);
     /* Reviews thin out once t is near its mark. */
     if (!first && factor > 0.2 && factor < 5)
-        state->interval *= 1.4;
+        state->interval *= 1.3;
     state->due = solver->now.k + state->interval;
     return factor;
 }
@@ -108,7 +128,8 @@ static bool move(peas_solver *solver, admm *state) {
     double factor =
         solver->settings.adaptive && solver->now.k >= state->due ? review_step(solver, state) : 1;
     if (factor == 1)
-        return peas_anderson_step(&state->anderson, state->z, state->residual, solver->mismatch);
+        return peas_anderson_step(&state->anderson, state->z, state->residual,
+                                  RELAXATION * solver->mismatch);
     /* The plain step keeps each subgradient and puts y in the place of pᵢ. */
     state->t *= factor;
     state->anderson.seen = 0;
@@ -119,21 +140,21 @@ static bool move(peas_solver *solver, admm *state) {
 
 static peas_code step(peas_solver *solver) {
     admm *state = solver->state;
-    double value, mismatch = INFINITY;
+    reading now;
     bool extrapolated = solver->now.k > 0 && move(solver, state);
     if (state->t < 1e-250 || state->t > 1e250)
         return state->t < 1 ? PEAS_INNER_LIMIT : PEAS_NOT_FINITE;
-    PEAS_TRY(evaluate(solver, state, &value, &mismatch));
-    if (extrapolated && !(mismatch <= solver->mismatch)) {
+    PEAS_TRY(evaluate(solver, state, &now));
+    if (extrapolated && !(now.mismatch <= solver->mismatch)) {
         peas_copy(state->length, state->anderson.plain, state->z);
         state->anderson.seen = 1;
-        PEAS_TRY(evaluate(solver, state, &value, &mismatch));
+        PEAS_TRY(evaluate(solver, state, &now));
     }
     PEAS_TRY(peas_advance(solver, state->t));
-    solver->now.value = value;
-    solver->now.grad_norm = mismatch / state->t;
-    solver->mismatch = mismatch;
-    solver->force = peas_sum_force(state->sum);
+    solver->now.value = now.value;
+    solver->now.grad_norm = now.mismatch / state->t;
+    solver->mismatch = now.mismatch;
+    solver->force = now.force;
     return PEAS_OK;
 }
 

@@ -4,7 +4,7 @@
 
 #include "matrix/context.h"
 
-enum { PEAS_ANDERSON_MEMORY = 10 };
+enum { PEAS_ANDERSON_MEMORY = 8 };
 
 typedef struct {
     peas_context *context;

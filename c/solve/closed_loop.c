@@ -11,13 +11,13 @@
 
 typedef struct {
     double unit;   /* G is measured in this: 1, or its first value under the scale-free rule */
-    double boost;  /* the adaptive factor on the step */
+    double step;   /* the factor of the rule */
     double before; /* the last grad_norm but one */
 } closed_loop;
 
 static peas_code start(peas_solver *solver) {
     closed_loop *state = solver->state = peas_object(solver->context, sizeof *state);
-    *state = (closed_loop){solver->settings.normalize ? 0 : 1, 1, INFINITY};
+    *state = (closed_loop){solver->settings.normalize ? 0 : 1, solver->settings.step, INFINITY};
     return solver->settings.f ? PEAS_OK : PEAS_UNSUPPORTED;
 }
 
@@ -34,14 +34,10 @@ static double feedback(peas_solver *solver) {
     return settings->by_gradient ? solver->now.grad_norm : solver->now.velocity;
 }
 
-static double step_length(peas_solver *solver, closed_loop *state) {
+static double rule(peas_solver *solver, closed_loop *state) {
     const peas_settings *settings = &solver->settings;
     const peas_record *now = &solver->now;
-    if (settings->adaptive && now->k > 0 &&
-        (now->grad_norm > state->before / 2 || solver->standstills > 0))
-        state->boost *= solver->standstills > 0 ? 1e8 : 4;
-    state->before = now->grad_norm;
-    double step = settings->step * state->boost, g = settings->p > 1 ? feedback(solver) : INFINITY;
+    double step = state->step, g = settings->p > 1 ? feedback(solver) : INFINITY;
     if (isinf(g))
         return step;
     /* The rule's infinite step becomes one that outweighs all before it. */
@@ -51,6 +47,15 @@ static double step_length(peas_solver *solver, closed_loop *state) {
         state->unit = g;
     double exponent = (settings->p - 1) / settings->p;
     return step * (pow(state->unit, exponent) / pow(g, exponent));
+}
+
+/* The adaptive step never shrinks, and grows whenever the subgradient has failed to halve. Longer
+ * steps only add to τ, so the rates stand. */
+static double step_length(peas_solver *solver, closed_loop *state) {
+    const peas_record *now = &solver->now;
+    double growth = solver->standstills > 0 ? 1e8 : now->grad_norm > state->before / 2 ? 4 : 1;
+    state->before = now->grad_norm;
+    return peas_max(rule(solver, state), solver->settings.adaptive ? growth * now->step : 0);
 }
 
 static peas_code step(peas_solver *solver) {
@@ -68,7 +73,7 @@ static peas_code step(peas_solver *solver) {
     peas_code code = peas_prox(f, solver->y, length, solver->next, &value);
     for (int retries = solver->settings.adaptive ? 6 : 0; code == PEAS_INNER_LIMIT && retries > 0;
          retries--) {
-        state->boost /= 1e4;
+        state->step /= 1e4;
         length /= 1e4;
         code = peas_prox(f, solver->y, length, solver->next, &value);
     }

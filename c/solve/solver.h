@@ -42,7 +42,7 @@ typedef struct {
      * the second. Either may be NULL. */
     peas_operator *smooth, *f;
     bool differentiable; /* f stands alone and has a gradient everywhere */
-    bool convex;
+    bool convex, scripted;
     const peas_method *method;
 
     double step, p;

@@ -14,6 +14,14 @@ static double loose_tolerance(const peas_solver *solver) {
     return sqrt(peas_max(solver->settings.tol, DBL_EPSILON));
 }
 
+/* Whether an error in the value is small beside the value. Where that tends to 0, the first finite
+ * value is the measure instead, up to 1. */
+static bool is_slight(const peas_solver *solver, double error) {
+    double first = solver->trace[isfinite(solver->trace[0].value) ? 0 : 1].value;
+    double scale = peas_max(fabs(solver->now.value), peas_min(fabs(first), 1));
+    return error <= loose_tolerance(solver) * (scale > 0 ? scale : 1);
+}
+
 /* Whether the gradient of f halves or turns within a short way downhill. */
 static bool gradient_turns(peas_solver *solver, peas_operator *f) {
     size_t n = solver->size;
@@ -30,24 +38,32 @@ static bool gradient_turns(peas_solver *solver, peas_operator *f) {
     return peas_dot(n, gradient, downhill) <= before / 2;
 }
 
-/* Whether y minimises f: far longer steps must fail to move it, or to lower the value. */
+/* Whether y minimises f: far longer steps must fail to move it, or to lower the value. A prox
+ * written in Lua is spared the last, at which a plain formula overflows. */
 static bool minimises(peas_solver *solver, peas_operator *f) {
-    static const double stretches[] = {1e8, 1e40, 1e200};
+    const double first = 1e8 * peas_max(solver->now.step, solver->norm);
+    const double steps[] = {first, 1e32 * first, INFINITY};
+    double here = 0;
     const peas_sum_operator *sum = peas_as_sum(f);
     for (int i = 0; sum && i < sum->count; i++)
         if (!minimises(solver, sum->terms[i]))
             return false;
-    for (size_t i = 0; !sum && i < sizeof stretches / sizeof *stretches; i++) {
-        double here, there, step = peas_min(solver->now.step * stretches[i], 1e290);
+    for (int i = 0; !sum && i < (solver->settings.scripted ? 2 : 3); i++) {
+        double there, step = peas_min(steps[i], 1e290);
         peas_code code = peas_prox(f, solver->y, step, solver->next, &there);
         if (code == PEAS_UNSUPPORTED)
             return gradient_turns(solver, f);
         double move = code == PEAS_OK ? peas_distance(solver->size, solver->y, solver->next) : NAN;
         if (!isfinite(move))
             return i > 0 || code == PEAS_INNER_LIMIT;
+        if (i == 0 && peas_value(f, solver->y, &here) != PEAS_OK)
+            return false;
         if (move > loose_tolerance(solver) * solver->norm)
-            return peas_value(f, solver->y, &here) == PEAS_OK && isfinite(here) &&
+            return isfinite(here) &&
                    here - there <= peas_max(solver->settings.tol, 1e-13) * fabs(here);
+        /* A move that is small beside the largest entries can still matter to the smallest. */
+        if (!peas_is_rounding(solver, move) && isfinite(here) && !is_slight(solver, here - there))
+            return false;
     }
     return true;
 }
@@ -57,18 +73,12 @@ static bool minimises(peas_solver *solver, peas_operator *f) {
 static bool stands_at_minimum(peas_solver *solver) {
     const peas_settings *settings = &solver->settings;
     double resolution = solver->now.grad_norm + 32 * DBL_EPSILON * solver->norm / solver->now.step;
+    if (solver->norm > 1e140)
+        return false; /* no step is long enough to tell */
     if (!settings->convex || resolution <= loose_tolerance(solver) * solver->force)
         return true;
     return (!settings->smooth || minimises(solver, settings->smooth)) &&
            (!settings->f || minimises(solver, settings->f));
-}
-
-/* Whether an error in the value is small beside the value. Where that tends to 0, the first finite
- * value is the measure instead, up to 1. */
-static bool is_slight(const peas_solver *solver, double error) {
-    double first = solver->trace[isfinite(solver->trace[0].value) ? 0 : 1].value;
-    double scale = peas_max(fabs(solver->now.value), peas_min(fabs(first), 1));
-    return error <= loose_tolerance(solver) * (scale > 0 ? scale : 1);
 }
 
 /* The residual test, and that convexity's bound ‖subgradient‖ · distance on the excess value is
@@ -76,13 +86,16 @@ static bool is_slight(const peas_solver *solver, double error) {
 static bool residual_is_small(const peas_solver *solver) {
     const peas_record *now = &solver->now;
     double excess = now->grad_norm * peas_max(solver->norm, now->velocity);
-    return now->grad_norm <= solver->settings.tol * solver->first_residual &&
+    return isfinite(now->grad_norm) &&
+           now->grad_norm <= solver->settings.tol * solver->first_residual &&
            is_slight(solver, excess);
 }
 
 /* Whether the terms of a sum agree on the point, and the average has caught up with it. */
 static bool is_settled(const peas_solver *solver) {
     double scale = peas_max(solver->norm, solver->extent);
+    if (!isfinite(solver->now.value) || !isfinite(scale))
+        return false;
     if (solver->mismatch > solver->settings.feasibility * scale &&
         !(peas_is_rounding(solver, solver->mismatch) && solver->mismatch <= 1e-7 * scale))
         return false;
@@ -97,7 +110,7 @@ void peas_test_convergence(peas_solver *solver) {
     const peas_settings *settings = &solver->settings;
     const peas_record *now = &solver->now;
     if (now->k == 0) {
-        if (now->grad_norm == 0 && !settings->gap)
+        if (now->grad_norm == 0 && isfinite(now->value) && !settings->gap)
             peas_finish(solver, PEAS_CONVERGED, "the gradient at the start is zero");
         return;
     }
@@ -123,7 +136,9 @@ void peas_test_convergence(peas_solver *solver) {
                     stopped ? "the iterate is a minimiser up to rounding"
                             : "the relative change fell below tol");
     else if (solver->standstills > (settings->adaptive ? 100 : 0) && (settled || !solver->average))
-        peas_finish(solver, PEAS_STALLED,
-                    settled ? "the step is too short to move the iterate, which is no minimiser"
-                            : "the step is so long that rounding keeps the terms apart");
+        peas_finish(
+            solver, PEAS_STALLED,
+            settled || solver->mismatch == 0
+                ? "the step is too short to move the iterate, which is not shown to be a minimiser"
+                : "the step is so long that rounding keeps the terms apart");
 }

@@ -13,11 +13,15 @@ local arguments = require "peas.arguments"
 ---@field [string] number[]
 local Trace = { __name = "peas.Trace" }
 
+local is_trace = arguments.rule("a trace", function(value)
+  return type(value) == "table" and type(value.columns) == "table"
+end)
+
 --- Writes the columns as CSV, under a header of their names.
 ---@param path string
 function Trace:write(path)
   local csv = require "peas.io.csv"
-  arguments.table(self, "the trace")
+  is_trace(self, "the argument before the colon of trace:write")
   local lines = { csv.row(self.columns) }
   for i = 1, #self[self.columns[1]] do
     local cells = {}

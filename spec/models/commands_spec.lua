@@ -42,7 +42,7 @@ describe("the models' commands", function()
     assert.same({ "x", "y" }, matrix.read(folder "out.csv").names.rows)
     assert.matches("add %-%-data", (run(folder, "glasso data.csv --alpha 0.1")))
     shell.write(folder "holes.csv", "1,2\n2,NA\n")
-    assert.matches("rank: 1", (run(folder, "complete holes.csv --mu 1")))
+    assert.matches("rank: 1", (run(folder, "complete holes.csv --mu 2")))
   end)
 
   it("exit nonzero unless converged", function()

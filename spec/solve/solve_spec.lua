@@ -142,6 +142,17 @@ describe("peas.solve", function()
     assert.equal("max_iter", run.status)
   end)
 
+  it("is right, or does not say converged, at the edge of the doubles", function()
+    for _, scale in ipairs { 1e100, 1e200, 1e300 } do
+      assert.is_not.equal("converged", solve(fn.linear(1), scale * start).status)
+      assert.is_not.equal("converged", solve(fn.neg_logdet(), scale * start).status)
+      for _, g in ipairs { fn.l1(), fn.nuclear(), fn.frobenius_sq(), fn.l1() + fn.nuclear() } do
+        local run = solve(g, scale * start)
+        assert.is_true(run.status ~= "converged" or run.value < 1e-4, tostring(g))
+      end
+    end
+  end)
+
   it("stops on the paper's relative change", function()
     local run = solve(f, start, { method = "peas", stop = "change", tol = 1e-6 })
     local velocity = run.trace.velocity

@@ -199,6 +199,9 @@ function models.glasso(covariance, options)
     result[name] = total
   end
   result.x, result.blocks, result.best = X:quotient(units), #blocks, nil
+  if not result.x:is_finite() then
+    result.status, result.message = "diverged", "the answer overflows; rescale S"
+  end
   result.x.names, result.seconds = covariance.names, core.clock() - began
   return result
 end

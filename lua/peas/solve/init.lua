@@ -70,6 +70,7 @@ local function loop_settings(f, options)
   local settings = {
     name = method,
     convex = f.convex,
+    scripted = f.scripted,
     step = options.step or 1,
     p = options.p or 2,
     by_gradient = options.feedback == "gradient",
