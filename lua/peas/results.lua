@@ -28,6 +28,7 @@ local store = require "peas.sweep.store"
 ---@field folder peas.sweep.Folder
 ---@field layout peas.report.Layout
 ---@field ran? integer after `sweep:run`, the cases that it ran
+---@field warnings? string[] once a report is written, what it had to leave out
 ---@field job? string after `sweep:run`, the id of the Slurm job
 local Results = { __name = "peas.results" }
 Results.__index = Results
@@ -42,6 +43,9 @@ local STANDARD = { "status", "iterations", "value", "seconds" }
 ---@param wanted table<string, number|string|boolean>
 ---@return peas.StoredCase[]
 function Results:where(wanted)
+  arguments.rule("results (write results:where)", function(value)
+    return getmetatable(value) == Results
+  end)(self, "where: self")
   local checks, found = {}, {}
   for _, name in ipairs(self.columns) do
     checks[name] = arguments.rule("a number, a string or a boolean", grid.is_plain)
@@ -68,15 +72,6 @@ function Results:__tostring()
     words[i] = counts[status] .. " " .. status
   end
   return ("%d case%s: %s"):format(#self, #self == 1 and "" or "s", table.concat(words, ", "))
-end
-
---- Whether a case comes from another text of the script, or another peas, than the last run.
----@param record peas.sweep.Record
----@param manifest table
----@return boolean
-function results.is_stale(record, manifest)
-  return record.script ~= manifest.script.digest
-    or (record.machine or {}).peas ~= manifest.machine.peas
 end
 
 ---@param parameters peas.Parameters
@@ -125,7 +120,7 @@ function results.read(path, choices)
     self[i] = setmetatable(stored_case(each.parameters, record, added), Case)
     local count = not record and "pending"
       or not store.is_finished(record) and "failed"
-      or results.is_stale(record, manifest) and "stale"
+      or store.is_stale(record, manifest) and "stale"
     if count then
       self[count] = self[count] + 1
     end

@@ -27,7 +27,7 @@ describe("the command", function()
     { "sweep typo.lua --out o", 1, 'typo.lua:1: sweep: unknown option "gird"' },
     { "sweep sweep.lua --out empty.lua/o", 1, "cannot make the folder empty.lua" },
     { "report .", 1, ". is not the folder of a sweep" },
-    { "paper --start missing.csv", 1, "cannot read missing.csv" },
+    { "paper --start missing.csv", 1, "missing.csv: cannot be read" },
     { "paper --seed 1.5", 2, "%-%-seed must be a whole number" },
   }) do
     it("answers `peas " .. mistake[1] .. "` with one line", function()

@@ -26,6 +26,12 @@ describe("a stored folder", function()
     assert.equal(shell.read("spec/sweep/format_1/summary.csv"), place:read("out/summary.csv"))
   end)
 
+  it("opens with Windows' line ends", function()
+    local place <close> = stored_copy()
+    place:shell([[find out -type f -exec sed -i 's/$/\r/' {} +]])
+    assert.same({ 0, 0.25, 0.5, 0.75 }, place:results()[1].trace.seconds)
+  end)
+
   it("of a newer format is refused, and left as it is", function()
     local place <close> = stored_copy()
     place:script("return peas.sweep { grid = { i = 1 }, run = function() return {} end }")

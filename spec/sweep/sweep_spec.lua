@@ -63,7 +63,7 @@ describe("a sweep", function()
   it("records errors, crashes and timeouts, goes on, and tries them again", function()
     local place <close> = support.place([[
       local trouble = {
-        raises = function() error("no good", 0) end,
+        raises = function() return peas.plot(5) end,
         crashes = function() os.execute("kill -SEGV " .. pid()) end,
         exits = function() os.exit(0) end,
         hangs = function() while true do end end,
@@ -79,9 +79,10 @@ describe("a sweep", function()
       }]])
     local output, status = place:shell("ulimit -c 0; peas sweep sweep.lua --out out --timeout 1")
     assert.equal(1, status)
-    assert.matches("error %(how = raises%): no good\n.*5 of 6 cases failed", output)
+    assert.matches("error %(how = raises%): plot: [^\n]* got 5\n.*5 of 6 cases failed", output)
     local results = place:results()
-    assert.same({ "error", "no good" }, { results[1].status, results[1].message })
+    assert.equal("error", results[1].status)
+    assert.equal("plot: the curves must be a table, got 5", results[1].message)
     assert.same({ "crashed", "crashed" }, { results[2].status, results[3].status })
     assert.matches("the worker ended with", results[2].message)
     assert.same({ "timeout", "passed the limit of 1 s" }, { results[4].status, results[4].message })

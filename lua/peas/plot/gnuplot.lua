@@ -40,8 +40,8 @@ end)
 ---@type peas.Check
 function gnuplot.files(value, name)
   local paths = type(value) == "table" and value[1] and value or { value }
-  for _, path in ipairs(paths) do
-    picture(path, name)
+  for i = 1, math.max(1, #paths) do
+    picture(paths[i], name)
   end
   return paths
 end
@@ -127,30 +127,36 @@ function gnuplot.available()
   return pipe:read("a") ~= ""
 end
 
---- A temporary file that goes when the value is closed.
----@return {path: string}
-local function temporary()
-  return setmetatable({ path = os.tmpname() }, {
-    __close = function(self)
-      os.remove(self.path)
-    end,
-  })
-end
+--- Ends a gnuplot's pipe and removes its temporary files.
+local Job = {
+  __close = function(job)
+    if io.type(job.pipe) == "file" then
+      job.pipe:close()
+    end
+    os.remove(job.source)
+    os.remove(job.log)
+  end,
+}
 
---- Draws into a file. Gnuplot never sees its name, which it could take for a command.
----@param path string
-function Script:draw(path)
-  local source <close> = temporary()
-  local log <close> = temporary()
+--- Draws into files, with a gnuplot for each at the same time. Gnuplot never sees their names,
+--- which it could take for commands.
+---@param path? string
+---@param ... string
+function Script:draw(path, ...)
+  if not path then
+    return
+  end
+  local job <close> = setmetatable({ source = os.tmpname(), log = os.tmpname() }, Job)
   do
-    local output <close> = assert(io.open(source.path, "wb"))
+    local output <close> = assert(io.open(job.source, "wb"))
     output:write("set encoding utf8\nset terminal ", terminal(path)(self.width, self.height), "\n")
     assert(output:write(table.concat(self, "\n"), "\n"))
   end
-  local pipe = assert(io.popen(("gnuplot -d '%s' 2>'%s'"):format(source.path, log.path)))
-  local drawing = pipe:read("a")
-  if not pipe:close() then
-    local input <close> = assert(io.open(log.path))
+  job.pipe = assert(io.popen(("gnuplot -d '%s' 2>'%s'"):format(job.source, job.log)))
+  self:draw(...)
+  local drawing = job.pipe:read("a")
+  if not job.pipe:close() then
+    local input <close> = assert(io.open(job.log))
     arguments.fail("gnuplot could not draw %s: %s", path, input:read("a"):match("([^\n]*)%s*$"))
   end
   file.write(path, drawing)

@@ -129,9 +129,7 @@ local function output(paths, script, numbers)
     io.stderr:write(("peas: wrote the numbers to %s.csv; %s\n"):format(paths[1], gnuplot.advice))
     return false
   end
-  for _, path in ipairs(paths) do
-    script:draw(path)
-  end
+  script:draw(table.unpack(paths))
   return true
 end
 

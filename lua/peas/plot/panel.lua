@@ -206,7 +206,7 @@ function panel.draw(self, script, box)
   local line, letter = gnuplot.line, gnuplot.letter
   local top = box.top + (self.title and 2 or 1) * line
   local height = box.top + box.height - (self.xlabel and 3 or 2) * line - top
-  local most_ticks = math.max(3, height / 28)
+  local most_ticks = math.max(3, height / 21)
   local indent = math.max(5, select(2, self.y:ticks(most_ticks))) * letter + 2.2 * line
   local left, width = box.left + indent, math.max(20, box.width - indent - 1.5 * line)
   if self.equal then

@@ -5,13 +5,7 @@ local grid = require "peas.sweep.grid"
 
 local case = {}
 
-local STANDARD = {
-  status = "string",
-  iterations = "number",
-  value = "number",
-  seconds = "number",
-  message = "string",
-}
+local STANDARD = require("peas.sweep.store").standard
 
 ---@param format string
 ---@param ... any

@@ -68,6 +68,7 @@ function script.caller()
 end
 
 --- The words of a command that calls a function in a fresh interpreter with our module paths.
+--- It is a tail call, so that no error is blamed on the command line.
 ---@param module string
 ---@param name string
 ---@param argument? string
@@ -77,7 +78,7 @@ function script.command(module, name, argument)
   while words[first - 1] do
     first = first - 1
   end
-  local code = ("package.path, package.cpath = %q, %q; require(%q).%s(%q)"):format(
+  local code = ("package.path, package.cpath = %q, %q; return require(%q).%s(%q)"):format(
     package.path,
     package.cpath,
     module,

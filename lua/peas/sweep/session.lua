@@ -7,7 +7,6 @@ local json = require "peas.sweep.json"
 local pool = require "peas.sweep.pool"
 local progress = require "peas.sweep.progress"
 local report = require "peas.report"
-local results = require "peas.results"
 local script = require "peas.sweep.script"
 local slurm = require "peas.sweep.slurm"
 local store = require "peas.sweep.store"
@@ -99,7 +98,7 @@ local function prepare(folder, manifest, options)
     if options.fresh or not store.is_finished(record) then
       pending[#pending + 1] = each
       folder:forget(each.name)
-    elseif results.is_stale(record, manifest) then
+    elseif store.is_stale(record, manifest) then
       stale = stale + 1
     end
   end

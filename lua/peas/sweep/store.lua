@@ -2,10 +2,9 @@
 --- `cases/NAME.json`; each file is replaced whole, and only the second makes the case count.
 local arguments = require "peas.arguments"
 local core = require "peas.core"
-local csv = require "peas.io.csv"
-local file = require "peas.io.file"
 local grid = require "peas.sweep.grid"
 local json = require "peas.sweep.json"
+local traces = require "peas.sweep.traces"
 
 --- What is stored of a case.
 ---@class peas.sweep.Record
@@ -23,17 +22,15 @@ local json = require "peas.sweep.json"
 local store = { format = 1 }
 
 local FAILURES = { error = true, crashed = true, timeout = true }
-local NON_FINITE = { Inf = math.huge, ["-Inf"] = -math.huge, NaN = 0 / 0 }
+local TABLES = { numbers = "table", columns = "table", machine = "table" }
 
---- The fields of a record, and their types.
-local RECORD = {
+--- The fields that a record takes from a run, and their types.
+store.standard = {
+  status = "string",
   iterations = "number",
   value = "number",
   seconds = "number",
   message = "string",
-  numbers = "table",
-  columns = "table",
-  machine = "table",
 }
 
 --- Whether a case has run to its end, whatever the numerical outcome.
@@ -41,6 +38,15 @@ local RECORD = {
 ---@return boolean
 function store.is_finished(record)
   return record ~= nil and not FAILURES[record.status]
+end
+
+--- Whether a case comes from another text of the script, or another peas, than the last run.
+---@param record peas.sweep.Record
+---@param manifest table
+---@return boolean
+function store.is_stale(record, manifest)
+  return record.script ~= manifest.script.digest
+    or (record.machine or {}).peas ~= manifest.machine.peas
 end
 
 ---@return table lfs
@@ -172,8 +178,8 @@ function Folder:record(name)
   if not record or type(record.status) ~= "string" then
     return nil
   end
-  for field, kind in pairs(RECORD) do
-    if record[field] ~= nil and type(record[field]) ~= kind then
+  for field, value in pairs(record) do
+    if type(value) ~= (store.standard[field] or TABLES[field] or type(value)) then
       return nil
     end
   end
@@ -186,6 +192,25 @@ function Folder:forget(name)
   os.remove(self:file("traces/" .. name .. ".csv"))
 end
 
+--- Replaces a record whole, without waiting for the disk, which would be most of a quick case's
+--- time. If a power cut damages the record, its case just runs again.
+---@param folder string
+---@param name string
+---@param text string
+local function publish(folder, name, text)
+  local temporary = ("%s.peas-%s-%a.tmp"):format(folder, name, core.clock())
+  local output, cause = io.open(temporary, "wb")
+  if output then
+    cause = select(2, output:write(text))
+    cause = select(2, output:close()) or cause
+    cause = cause or select(2, os.rename(temporary, folder .. name))
+  end
+  if cause then
+    os.remove(temporary)
+    arguments.fail("cannot write %s%s: %s", folder, name, cause)
+  end
+end
+
 --- Stores a case. A failure never replaces a result that another process has stored meanwhile.
 ---@param case peas.sweep.Case
 ---@param record peas.sweep.Record
@@ -195,20 +220,11 @@ function Folder:save(case, record, trace)
     return
   end
   if trace then
-    file.replace(self:file("traces/" .. case.name .. ".csv"), function(put)
-      put(csv.row(trace.columns))
-      local cells, number = {}, csv.number
-      for i = 1, #trace[trace.columns[1]] do
-        for j, name in ipairs(trace.columns) do
-          cells[j] = number(trace[name][i])
-        end
-        put(table.concat(cells, ",") .. "\n")
-      end
-    end)
+    traces.write(self:file("traces/" .. case.name .. ".csv"), trace)
   end
   record.parameters, record.machine = case.parameters, store.machine()
   record.columns = trace and trace.columns
-  file.write(self:file("cases/" .. case.name .. ".json"), json.encode(record) .. "\n")
+  publish(self:file("cases/"), case.name .. ".json", json.encode(record) .. "\n")
 end
 
 --- The path of a case's trace inside the folder, or nil if it has none.
@@ -224,34 +240,7 @@ end
 ---@return table?
 function Folder:trace(record, wanted)
   local name = store.trace_path(record)
-  if not (record and name) then
-    return nil
-  end
-  local text, header = store.read(self:file(name)), csv.row(record.columns)
-  local damaged = "%s is missing or was changed; run the sweep again with --fresh"
-  if not text or text:sub(1, #header) ~= header or text:sub(-1) ~= "\n" then
-    arguments.fail(damaged, self:file(name))
-  end
-  local trace, lists, width, count = { columns = {} }, {}, #record.columns, 0
-  for j, column in ipairs(record.columns) do
-    if not wanted or wanted[column] then
-      lists[j] = {}
-      trace[column], trace.columns[#trace.columns + 1] = lists[j], column
-    end
-  end
-  for cell in text:gmatch("([^,\n]*)[,\n]", #header + 1) do
-    local list = lists[count % width + 1]
-    if list then
-      list[#list + 1] = tonumber(cell)
-        or NON_FINITE[cell]
-        or arguments.fail(damaged, self:file(name))
-    end
-    count = count + 1
-  end
-  if count % width ~= 0 then
-    arguments.fail(damaged, self:file(name))
-  end
-  return trace
+  return record and name and traces.read(self:file(name), record.columns, wanted)
 end
 
 return store
