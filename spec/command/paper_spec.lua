@@ -1,4 +1,5 @@
 local peas = require "peas"
+local shell = require "spec.support.shell"
 local support = require "spec.sweep.support"
 local svg = require "spec.plot.svg"
 
@@ -31,6 +32,8 @@ describe("peas paper", function()
       assert.equal(5 * panels, #svg.curves(path))
       assert.is_true(svg.texts(path)["scale-free†"])
     end
+    local documented = shell.read("docs/paper.md"):match("```text\n(.-)```")
+    assert.matches(documented, output, 1, true)
     assert.equal(1 + 90, #place:summary("peas-paper"))
 
     -- The minima are at the eigenvalues 1/μ, 1/√(2μ), 10, and e^-(1+μ).
