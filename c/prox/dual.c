@@ -145,6 +145,15 @@ static void warm_start(peas_dual *dual, double step) {
     dual->pairs = 0;
 }
 
+/* Where domains do not meet, or only touch at a barrier, the multipliers grow until rounding hides
+ * the mismatch. It still shows beside the first inputs, or, times the multipliers, beside the
+ * value. */
+static bool is_genuine(const search *s, double first_magnitude) {
+    double share = s->now.mismatch / first_magnitude, growth = s->now.magnitude / first_magnitude;
+    double value = s->dual->step / first_magnitude * fabs(s->now.value) / first_magnitude;
+    return share <= 1e-7 && share * growth <= 1e-6 * (1 + value);
+}
+
 static peas_code minimise(search *s) {
     peas_dual *dual = s->dual;
     peas_context *context = dual->sum->base.context;
@@ -157,15 +166,15 @@ static peas_code minimise(search *s) {
     double best = INFINITY;
     for (int k = 0, idle = 0;; k++) {
         double mismatch = s->now.mismatch, target = dual->sum->accuracy * s->now.move;
+        double magnitude = peas_max(s->now.magnitude, first_magnitude);
         idle = mismatch < best / 2 ? 0 : idle + 1;
         best = idle == 0 ? mismatch : best;
         if (mismatch <= target)
             return PEAS_OK;
-        /* Rounding ends the descent. Multipliers that have grown until rounding hides a large
-         * mismatch are the sign of domains that do not meet. */
-        if (mismatch <= 8 * DBL_EPSILON * s->now.magnitude ||
-            (mismatch <= PEAS_ROUNDING * s->now.magnitude && idle >= (dual->first_order ? 20 : 2)))
-            return mismatch <= 1e-7 * first_magnitude ? PEAS_OK : PEAS_INNER_LIMIT;
+        /* Rounding ends the descent. */
+        if (mismatch <= 8 * DBL_EPSILON * magnitude ||
+            (mismatch <= PEAS_ROUNDING * magnitude && idle >= (dual->first_order ? 20 : 2)))
+            return is_genuine(s, first_magnitude) ? PEAS_OK : PEAS_INNER_LIMIT;
         if (k == (dual->first_order ? MOST_FIRST_ORDER_STEPS : MOST_NEWTON_STEPS))
             return PEAS_INNER_LIMIT;
         if (context->deadline > 0 && peas_clock() > context->deadline)

@@ -23,6 +23,14 @@ static peas_code start(peas_solver *solver) {
         state->input = peas_doubles(context, solver->size);
         state->arrival = peas_doubles(context, solver->size);
     }
+    /* A start outside the smooth part's domain has no gradient. That part's prox leads inside. */
+    double value;
+    if (solver->settings.smooth && solver->now.value == INFINITY &&
+        peas_gradient(solver->settings.smooth, solver->y, state->gradient, &value) ==
+            PEAS_OUTSIDE_DOMAIN &&
+        peas_prox(solver->settings.smooth, solver->previous, state->length, state->z, &value) ==
+            PEAS_OK)
+        peas_copy(solver->size, state->z, solver->y);
     return PEAS_OK;
 }
 

@@ -54,10 +54,11 @@ static bool minimises(peas_solver *solver, peas_operator *f) {
         if (code == PEAS_UNSUPPORTED)
             return gradient_turns(solver, f);
         double move = code == PEAS_OK ? peas_distance(solver->size, solver->y, solver->next) : NAN;
-        if (!isfinite(move))
-            return i > 0 || code == PEAS_INNER_LIMIT;
         if (i == 0 && peas_value(f, solver->y, &here) != PEAS_OK)
             return false;
+        if (!isfinite(move))
+            return i > 0 || (code == PEAS_INNER_LIMIT && isfinite(here) &&
+                             solver->now.step >= solver->settings.step);
         if (move > loose_tolerance(solver) * solver->norm)
             return isfinite(here) &&
                    here - there <= peas_max(solver->settings.tol, 1e-13) * fabs(here);

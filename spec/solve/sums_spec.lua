@@ -95,6 +95,32 @@ describe("a sum", function()
     end
   end)
 
+  it("on symmetric matrices takes data that is not, and a start outside the barrier", function()
+    local C, W = matrix.randn(5, 5, 1), matrix.rand(5, 5, 2)
+    local f = fn.neg_logdet() + fn.distance_sq(C, W) + fn.l1(W:t() / 4)
+    for _, method in ipairs(every) do
+      local run = solve(f, C, { method = method })
+      assert_solves(run, function(X)
+        return W:hadamard(X - C):sym() - X:solve(matrix.eye(5))
+      end, fn.l1(W:sym() / 4))
+      local value = -run.x:logdet() + fn.distance_sq(C, W)(run.x) + W:t():dot(run.x:abs()) / 4
+      assert.near(value, run.value, 1e-12)
+    end
+  end)
+
+  it("ends inside every constraint, and at 0 if that is the minimiser", function()
+    local C = matrix.randn(5, 5, 3)
+    for _, method in ipairs { "admm", "peas" } do
+      local f = fn.simplex(1.3) + fn.nuclear_ball(1.3) + fn.distance_sq(2 * C)
+      local run = solve(f, C, { method = method })
+      assert.same({ "converged", f(run.x) }, { run.status, run.value })
+      assert.is_true(run.value < math.huge)
+      run = solve(fn.l2(0.7) + fn.l1_ball():distance() + fn.nuclear_ball(), C, { method = method })
+      assert.equal("converged", run.status)
+      assert.near(0, run.x:norm(), 1e-12)
+    end
+  end)
+
   it("with a gradient-only term goes to FISTA, whose step grows", function()
     local loss = fn.logistic(A / 100, b:greater(0))
     local run = solve(loss + fn.l1(0.01), matrix.zeros(12, 1))
@@ -151,8 +177,16 @@ describe("a sum", function()
         fn.l2_ball(1) + fn.box(1, 2) + fn.nuclear(),
         fn.nuclear(0.1) + fn.l1(0.1) + fn.linear(matrix.eye(3)),
         fn.neg_logdet() + fn.l1(1 - matrix.eye(3)),
+        fn.quadratic(matrix.ones(3) / 3, matrix.eye(3)) + fn.l1(0.01),
+        fn.neg_logdet() + fn.trace_inverse():conjugate() + fn.sum_largest(2),
+        fn.von_neumann() + fn.trace_inverse():scale_input(-1) + fn.distance_sq(
+          matrix.rand(3, 3, 1)
+        ),
       } do
-        assert.is_not.equal("converged", solve(f, matrix.eye(3), { method = method }).status)
+        for _, adaptive in ipairs { true, false } do
+          local run = solve(f, matrix.eye(3), { method = method, adaptive = adaptive })
+          assert.is_not.equal("converged", run.status, tostring(f))
+        end
       end
     end
   end)

@@ -115,7 +115,8 @@ function fn.quadratic(Q, c)
       values[1]
     )
   end
-  local curvature, slope = values:at_least(0) * matrix.ones(1, c.cols), V:t() * c
+  values = values:hadamard(values:greater(values[#values] * EPSILON * Q.rows))
+  local curvature, slope = values * matrix.ones(1, c.cols), V:t() * c
   -- A slope that is only rounding must not make a flat direction unbounded.
   local real = (curvature:greater(0) + slope:abs():greater(1e-13 * c:norm())):greater(0)
   local form = { curvature = curvature, slope = slope:hadamard(real) }

@@ -141,6 +141,27 @@ function separable.scale(f, c)
   return node.changed(f, changes)
 end
 
+--- A function that agrees with f on the symmetric matrices, and whose prox keeps them symmetric if
+--- its bounds do: the mean of f(X) and f(Xᵀ).
+---@param f table
+---@return peas.Function
+function separable.symmetrized(f)
+  local half, mirrored, differs = separable.scale(f, 0.5), {}, false
+  for _, name in ipairs { "kink", "slope", "curvature", "centre" } do
+    local own = half[name]
+    if type(own) ~= "number" and own.rows == own.cols and not own.symmetric then
+      mirrored[name] = own:t()
+      differs = differs or (own - mirrored[name]):norm() > 0
+    end
+  end
+  if not differs then
+    return f
+  end
+  local mean = separable.add(half, node.changed(half, mirrored))
+  return type(mean.centre) == "number" and mean
+    or node.changed(mean, { centre = mean.centre:sym() })
+end
+
 --- f(factor (X − origin)), if that has the same form.
 ---@param f table
 ---@param factor number

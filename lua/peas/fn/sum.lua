@@ -118,15 +118,18 @@ end
 ---@param functions peas.Function[]
 ---@return peas.Function
 function sum(functions)
-  local addends, formulas, rows, cols = {}, {}, nil, nil
+  local addends, formulas, symmetric, rows, cols = {}, {}, false, nil, nil
   for i, f in ipairs(functions) do
     local own = f.addends or { f }
     table.move(own, 1, #own, #addends + 1, addends)
-    formulas[i] = f.formula
+    formulas[i], symmetric = f.formula, symmetric or f.symmetric
     rows, cols = coefficient.shape("f + g", { rows = rows, cols = cols }, f)
   end
   local list = table.move(addends, 1, #addends, 1, {})
   merge_spectral(list)
+  for i, f in ipairs(symmetric and list or {}) do
+    list[i] = separable.is(f) and separable.symmetrized(f) or f
+  end
   local quadratic = merge_separable(take(list, separable.folds))
   local entrywise = merge_separable(take(list, separable.is))
   list[#list + 1] = entrywise

@@ -12,6 +12,8 @@ local function no_invariance(f)
   f.permutable, f.even, f.family = false, false, nil
 end
 
+local steep = { neg_log = true, entropy = true, inverse = true }
+
 --- Those of Σ h(xᵢ), with h as in c/prox/scalar.h; or of its conjugate, if `dual`.
 function rules.separable(f)
   local unbounded = f.lower == -math.huge and f.upper == math.huge
@@ -22,7 +24,7 @@ function rules.separable(f)
   end
   f.finite = unbounded
   f.smooth = unbounded and f.kink == 0
-  f.has_grad = (f.kink == 0 or coefficient.least(f.lower) >= 0) and (unbounded or #f.curved > 0)
+  f.has_grad = f.smooth
   f.set = flat and f.kink == 0 and f.slope == 0
   f.homogeneous = flat
     and (f.lower == 0 or f.lower == -math.huge)
@@ -31,6 +33,10 @@ function rules.separable(f)
   f.even = uniform and f.lower == -f.upper and f.slope == 0 and f.centre == 0
   for _, term in ipairs(f.curved) do
     f.scripted = f.scripted or term.call_value ~= nil
+    -- Bounds leave a gradient if they are a term's own, where its slope keeps the minimiser off them.
+    local lower, upper = term.lower or steep[term.name] and 0, term.upper or math.huge
+    f.has_grad = f.has_grad
+      or (f.lower == lower and f.upper == upper and (f.kink == 0 or lower >= 0))
   end
   f.family = f.even and f.smooth and #f.curved == 0 and f.offset == 0 and "radial" or nil
   if f.dual then

@@ -3,11 +3,12 @@ local arguments = require "peas.arguments"
 local checks = require "peas.solve.options"
 local core = require "peas.core"
 local hooks = require "peas.solve.hooks"
-local lower = require "peas.fn.lower"
 local methods = require "peas.solve.methods"
 local node = require "peas.fn.node"
 local run = require "peas.run"
 local spectrum = require "peas.spectrum"
+
+local solve
 
 ---@param f peas.Function
 ---@param start peas.Matrix
@@ -87,7 +88,7 @@ local function loop_settings(f, options)
   -- The answer is the last term's point. It must come closer if another term is a constraint.
   settings.feasibility = settings.tol
   for i, term in ipairs(f.terms or {}) do
-    if i < #f.terms and not term.finite and not term.has_grad then
+    if i < #f.terms and not term.finite then
       settings.feasibility = settings.tol / 1000
     end
   end
@@ -113,12 +114,32 @@ local function find_spectrum(f, start, given, options)
   return spectrum.new(calls_lua and start:copy() or start, kind), 1
 end
 
---- The loop's value for a sum adds each term's value at its own point. This is the value at x.
+--- The loop's value for a sum adds each term's value at its own point; this sets the value at x.
+--- If x misses a term's domain by its tolerance, a few rounds of projections bring it inside.
 ---@param result table
 ---@param f peas.Function
-local function settle_value(result, f)
-  local value = lower(f, result.x.rows, result.x.cols):value(result.x)
-  result.value = value < math.huge and value or result.value
+---@param tol number
+local function settle(result, f, tol)
+  local x = f.symmetric and result.x:sym() or result.x
+  for _ = 1, 30 do
+    local value = f(x)
+    if value < math.huge then
+      result.x, result.value = x, value
+      return
+    end
+    for _, term in ipairs(f.terms) do
+      if term.has_prox and term(x) == math.huge then
+        -- As a solve, an inner prox that gives up leaves x as it is and raises no error.
+        x = solve(term, x, { method = "ppa", step = 1e-100, max_iter = 1 }).x
+      end
+    end
+    if
+      (x - result.x):norm()
+      > 100 * math.max(tol, 1e-10) * math.max(x:norm(), result.trace.velocity[2] or 0)
+    then
+      return
+    end
+  end
 end
 
 --- Minimises f from a start. Misuse raises an error; a numerical outcome is the run's status.
@@ -126,7 +147,7 @@ end
 ---@param start peas.Matrix|peas.Spectrum a matrix, or what peas.decompose made of one
 ---@param options? peas.SolveOptions
 ---@return peas.Run
-local function solve(f, start, options)
+function solve(f, start, options)
   local began = core.clock()
   node.check(f, "solve: f")
   local given = spectrum.is(start) and start or nil
@@ -157,7 +178,7 @@ local function solve(f, start, options)
     settings.name, #trace.k - 1, trace.value[#trace.k]
   result.decompositions, result.convex = result.decompositions + decompositions, f.convex
   if g.terms and not options.gap and result.status == "converged" then
-    settle_value(result, g)
+    settle(result, g, settings.tol)
   end
   if not f.convex then
     result.nonconvex = true
