@@ -71,8 +71,9 @@ static peas_code step(peas_solver *solver) {
             length = peas_min(length, 1e4 * peas_max(solver->norm, solver->extent) / solver->force);
     }
     peas_code code = peas_prox(f, solver->y, length, solver->next, &value);
-    for (int retries = solver->settings.adaptive ? 6 : 0; code == PEAS_INNER_LIMIT && retries > 0;
-         retries--) {
+    /* The parameter allows shorter tries of an inner solve that fails. */
+    for (int retries = solver->settings.parameters[0] > 0 ? 6 : 0;
+         code == PEAS_INNER_LIMIT && retries > 0; retries--) {
         state->step /= 1e4;
         length /= 1e4;
         code = peas_prox(f, solver->y, length, solver->next, &value);

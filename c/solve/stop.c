@@ -57,8 +57,7 @@ static bool minimises(peas_solver *solver, peas_operator *f) {
         if (i == 0 && peas_value(f, solver->y, &here) != PEAS_OK)
             return false;
         if (!isfinite(move))
-            return i > 0 || (code == PEAS_INNER_LIMIT && isfinite(here) &&
-                             solver->now.step >= solver->settings.step);
+            return i > 0 || (code == PEAS_INNER_LIMIT && isfinite(here));
         if (move > loose_tolerance(solver) * solver->norm)
             return isfinite(here) &&
                    here - there <= peas_max(solver->settings.tol, 1e-13) * fabs(here);

@@ -1,6 +1,8 @@
 --- Entrywise arithmetic on coefficients: a matrix, or a number that stands for every entry.
 local arguments = require "peas.arguments"
-local is_matrix = require("peas.core").is_matrix
+local core = require "peas.core"
+
+local is_matrix = core.is_matrix
 
 ---@alias peas.Coefficient number|peas.Matrix
 
@@ -26,22 +28,29 @@ function coefficient.collapse(a)
   return least == coefficient.most(a) and least + 0.0 or a
 end
 
---- A commutative operation from its two forms.
----@param method string
+--- A commutative operation from its two forms. A neutral operand leaves the other one uncopied.
+---@param neutral number
+---@param on_matrix fun(a: peas.Matrix, b: peas.Coefficient): peas.Matrix
 ---@param on_numbers fun(a: number, b: number): number
 ---@return fun(a: peas.Coefficient, b: peas.Coefficient): peas.Coefficient
-local function commutative(method, on_numbers)
+local function commutative(neutral, on_matrix, on_numbers)
   return function(a, b)
     if is_matrix(b) then
       a, b = b, a
     end
-    return is_matrix(a) and a[method](a, b) or on_numbers(a, b)
+    return b == neutral and a or (is_matrix(a) and on_matrix or on_numbers)(a, b)
   end
 end
 
-coefficient.max = commutative("at_least", math.max)
-coefficient.min = commutative("at_most", math.min)
-coefficient.times = commutative("hadamard", function(a, b)
+---@type fun(a: peas.Coefficient, b: peas.Coefficient): peas.Coefficient
+local function add(a, b)
+  return a + b
+end
+
+coefficient.max = commutative(-math.huge, core.matrix_methods.at_least, math.max)
+coefficient.min = commutative(math.huge, core.matrix_methods.at_most, math.min)
+coefficient.plus = commutative(0, add, add)
+coefficient.times = commutative(1, core.matrix_methods.hadamard, function(a, b)
   return a * b
 end)
 

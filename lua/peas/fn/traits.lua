@@ -33,7 +33,7 @@ function rules.separable(f)
   f.even = uniform and f.lower == -f.upper and f.slope == 0 and f.centre == 0
   for _, term in ipairs(f.curved) do
     f.scripted = f.scripted or term.call_value ~= nil
-    -- Bounds leave a gradient if they are a term's own, where its slope keeps the minimiser off them.
+    -- Bounds leave a gradient if they are a term's own: its slope keeps the minimiser off them.
     local lower, upper = term.lower or steep[term.name] and 0, term.upper or math.huge
     f.has_grad = f.has_grad
       or (f.lower == lower and f.upper == upper and (f.kink == 0 or lower >= 0))

@@ -9,6 +9,7 @@ local solve = require "peas.solve"
 ---@field x? peas.Matrix a feasible point
 ---@field value? number the objective there, which bounds the minimum from above
 ---@field lower? number the dual objective at a dual-feasible point
+---@field rank? integer of x
 ---@field impossible? string why the problem has no solution
 
 ---@class peas.Problem
@@ -18,15 +19,18 @@ local solve = require "peas.solve"
 ---@field bounds fun(state: peas.State): peas.Bounds
 ---@field scale fun(value: number): number what the gap is relative to
 ---@field order number the gap falls like this power of the residual
----@field defaults peas.SolveOptions for the method "auto"
+---@field step number the first step, unless the user gives one
+---@field infimum? number if it turns out to have no solution
 ---@field doubt? string what it may mean if the gap stays infinite
 
 ---@class peas.ModelRun: peas.Run
 ---@field gap number the relative duality gap
 ---@field lower_bound number
----@field best peas.Bounds
+---@field rank? integer
 
 local certified = {}
+
+local NO_SOLUTION = "there is no solution: "
 
 --- Checks the options of a model: those of solve, and its own.
 ---@param given any
@@ -75,7 +79,7 @@ function certified.impossible(reason, value)
   end
   return run.new {
     status = "failed",
-    message = "there is no solution: " .. reason,
+    message = NO_SOLUTION .. reason,
     value = value,
     gap = math.huge,
     iterations = 0,
@@ -100,7 +104,7 @@ end
 --- The collector waits until the heap has doubled, which would double a model's peak memory. A
 --- collection is quick as long as the heap is mostly the model's own matrices.
 ---@param X peas.Matrix
-local function free_temporaries(X)
+function certified.free_temporaries(X)
   if collectgarbage("isrunning") and collectgarbage("count") * 1024 < 100 * 8 * X.rows * X.cols then
     collectgarbage()
   end
@@ -121,13 +125,11 @@ function certified.solve(problem, options)
   end
   learn(problem.first)
   problem.first = nil
-  free_temporaries(problem.start)
+  certified.free_temporaries(problem.start)
   local first_gap, solved = gap, gap <= options.tol
 
-  local automatic = (options.method or "auto") == "auto"
-  local settings = certified.merged(automatic and problem.defaults or {}, options)
+  local settings = certified.merged({ step = problem.step }, options, { spectral = false })
   local last = { k = 0, residual = math.huge, gap = gap }
-  settings.step, settings.spectral = settings.step or problem.defaults.step, false
   settings.max_iter = solved and 0 or settings.max_iter or 10000
   function settings.gap(state)
     local costly = state.decompositions > (last.decompositions or 0) + 8
@@ -137,7 +139,7 @@ function certified.solve(problem, options)
       or is_due(state, last, options.tol, problem.order)
     then
       learn(problem.bounds(state))
-      free_temporaries(problem.start)
+      certified.free_temporaries(problem.start)
       last = {
         k = state.k,
         residual = state.grad_norm,
@@ -153,15 +155,19 @@ function certified.solve(problem, options)
 
   local result = solve(problem.f, problem.start, settings) --[[@as peas.ModelRun]]
   if impossible then
-    result.status, result.message = "failed", "there is no solution: " .. impossible
+    result.status, result.message = "failed", NO_SOLUTION .. impossible
   elseif solved then
     result.status, result.message = "converged", "the start meets the duality gap"
   elseif gap == math.huge and problem.doubt then
     result.message = result.message .. "; " .. problem.doubt
   end
   result.trace.gap[1] = first_gap
-  result.x, result.y, result.value = best.x or result.x, nil, best.value
-  result.best, result.lower_bound, result.gap = best, lower, gap
+  if impossible then
+    result.x, result.y, result.value, result.gap = nil, nil, problem.infimum, math.huge
+  else
+    result.x, result.value, result.rank = best.x or result.x, best.value, best.rank
+    result.y, result.lower_bound, result.gap = nil, lower, gap
+  end
   result.seconds = core.clock() - began
   return result
 end

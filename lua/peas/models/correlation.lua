@@ -29,11 +29,10 @@ local own_options = {
 ---@param least number δ
 ---@return peas.Matrix
 local function rescaled(P, least)
-  local identity = matrix.eye(P.rows)
   local factors = (P:diagonal() - least):map(function(excess)
     return excess > 1e-3 * (1 - least) and math.sqrt((1 - least) / excess) or 0
   end)
-  return P:hadamard((factors * factors:t()):sym()):hadamard(1 - identity) + identity
+  return data.with_diagonal(P:hadamard(data.outer(factors)), 1)
 end
 
 --- The correlation matrix that is nearest to G in the Frobenius norm. Its diagonal is exactly 1.
@@ -43,16 +42,17 @@ end
 function models.nearest_correlation(given, options)
   local G = data.symmetric(given, "nearest_correlation: G")
   local shared, own = certified.options(options, own_options, "nearest_correlation")
-  local n, least, identity = G.rows, own.min_eigenvalue or 0, matrix.eye(G.rows)
-  local mask = arguments.shaped(own.fixed or identity, "nearest_correlation: fixed", n, n)
-  local free = (1 - mask:abs():sym():greater(0)):hadamard(1 - identity)
-  local kept = G:hadamard(1 - identity - free)
-  local largest, j, i = kept:abs():max()
+  local n, least = G.rows, own.min_eigenvalue or 0
+  local free = own.fixed
+      and 1 - arguments.shaped(own.fixed, "nearest_correlation: fixed", n, n):abs():sym():greater(0)
+    or matrix.ones(n):sym()
+  data.with_diagonal(free, 0)
+  local largest, j, i = data.with_diagonal(G:hadamard(1 - free), 0):abs():max()
   if largest > 1 - least + ROUNDING then
     local entry = "entry (%d, %d) is fixed at %g, beyond the largest possible size, %g"
     return certified.impossible(entry:format(i, j, G:get(i, j), 1 - least), math.huge)
   end
-  local start, only_diagonal = G:hadamard(free) + kept + identity, free:sum() == n * (n - 1)
+  local start, only_diagonal = data.with_diagonal(G:sym(), 1), free:sum() == n * (n - 1)
   local unavoidable = (start - G):norm() ^ 2 / 2
   -- No entry of a correlation matrix exceeds 1, so no feasible value exceeds this.
   local ceiling = unavoidable + (G:abs() + 1):hadamard(free):norm() ^ 2 / 2
@@ -64,9 +64,11 @@ function models.nearest_correlation(given, options)
   ---@param Z peas.Matrix
   ---@return peas.Bounds
   local function bounds(X, Z)
-    local feasible = (X - (least - ROUNDING) * identity):logdet() ~= nil
-    local lower = unavoidable + Z:dot(start) - least * Z:trace() - Z:hadamard(free):norm() ^ 2 / 2
-    local rounding = 1e-12 * Z:norm() * (start:norm() + Z:hadamard(free):norm())
+    certified.free_temporaries(G)
+    local feasible = data.with_diagonal(X:copy(), 1 - least + ROUNDING):logdet() ~= nil
+    local moved = Z:hadamard(free):norm()
+    local lower = unavoidable + Z:dot(start) - least * Z:trace() - moved ^ 2 / 2
+    local rounding = 1e-12 * Z:norm() * (start:norm() + moved)
     return {
       x = feasible and X or nil,
       value = (X - G):norm() ^ 2 / 2,
@@ -78,7 +80,7 @@ function models.nearest_correlation(given, options)
   local result = certified.solve({
     f = fn.eig_bounds(least, math.huge) + fn.distance_sq(G) + fn.fixed(1 - free, start),
     start = start,
-    first = bounds(least == 1 and identity or start, 0 * G),
+    first = bounds(least == 1 and matrix.eye(n) or start, 0 * G),
     bounds = function(state)
       local X = only_diagonal and rescaled(state:point(1), least) or state:point(2)
       return bounds(X, state:subgradient(1))
@@ -88,13 +90,11 @@ function models.nearest_correlation(given, options)
       return math.max(value, 1e-12 * G:norm() ^ 2)
     end,
     order = only_diagonal and 1.5 or 1,
-    defaults = { step = 1 },
+    step = 1,
+    infimum = math.huge,
     doubt = "no correlation matrix with these fixed entries was found, so there may be none",
   }, shared)
-  result.best = nil
-  if result.message:find("^there is no solution") then
-    result.x = nil
-  else
+  if result.x then
     result.x.names, result.distance = given.names, (result.x - G):norm()
   end
   return result

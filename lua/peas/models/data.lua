@@ -1,5 +1,6 @@
 --- Checks on the matrices that models take.
 local arguments = require "peas.arguments"
+local core = require "peas.core"
 
 local data = {}
 
@@ -24,8 +25,7 @@ function data.symmetric(X, name)
     arguments.fail("%s must be square, got %s", name, arguments.describe(X))
   end
   if not X.symmetric then
-    local spread = X:diagonal():abs():map(math.sqrt)
-    local scale = (spread * spread:t()):at_least(X:abs())
+    local scale = data.outer(X:diagonal():abs():map(math.sqrt)):at_least(X:abs())
     local excess, j, i = (X - X:t()):abs():quotient(scale):fill_missing(0):max()
     if excess > SAVED_ROUNDING then
       local message =
@@ -44,6 +44,24 @@ end
 function data.observed(M, name)
   local values = arguments.finite_matrix(arguments.matrix(M, name):fill_missing(0), name)
   return values, (0 * M + 1):fill_missing(0)
+end
+
+--- Sets the diagonal of X, in place.
+---@param X peas.Matrix
+---@param value number
+---@return peas.Matrix X
+function data.with_diagonal(X, value)
+  for i = 1, X.rows do
+    X:set(i, i, value)
+  end
+  return X
+end
+
+--- v vᵀ, of the symmetric type.
+---@param v peas.Matrix
+---@return peas.Matrix
+function data.outer(v)
+  return core.mark_symmetric(v * v:t())
 end
 
 --- The number of singular values above a share of the largest.

@@ -61,7 +61,9 @@ end
 ---@param known { value: number, lower: number } what the other blocks and the scaling contribute
 ---@return peas.Bounds
 local function bounds(S, W, X, U, known)
-  local n, logdet, dual = S.rows, X:logdet(), (S + U:at_most(W):at_least(-W)):logdet()
+  local n, dual = S.rows, (S + U:at_most(W):at_least(-W)):logdet()
+  certified.free_temporaries(S)
+  local logdet = X:logdet()
   local cost = S:dot(X) + W:dot(X:abs())
   if logdet and cost <= 0 then
     return { impossible = "no positive definite matrix lies within alpha of S; raise alpha" }
@@ -73,17 +75,25 @@ local function bounds(S, W, X, U, known)
   }
 end
 
---- One block, scaled so that S + α has a unit diagonal.
+--- The multiplier that shrinks S towards its diagonal as far as α allows. It keeps S + U positive
+--- definite if S is semidefinite.
 ---@param S peas.Matrix
 ---@param W peas.Matrix
----@param start? peas.Matrix
+---@return peas.Matrix U
+local function shrinkage(S, W)
+  local share = data.with_diagonal(W:quotient(S:abs()):fill_missing(1), 1):min()
+  return data.with_diagonal(-share * S, 0) + matrix.diag(W:diagonal())
+end
+
+--- One block, scaled so that S + α has a unit diagonal.
+---@param block { S: peas.Matrix, W: peas.Matrix, start: peas.Matrix? }
 ---@param known { value: number, lower: number }
 ---@param scale fun(value: number): number
 ---@param options peas.SolveOptions
 ---@return peas.ModelRun
-local function solve_block(S, W, start, known, scale, options)
-  local n, identity = S.rows, matrix.eye(S.rows)
-  start = start and start:logdet() and start or identity
+local function solve_block(block, known, scale, options)
+  local S, W, n = block.S, block.W, block.S.rows
+  local start = block.start and block.start:logdet() and block.start or matrix.eye(n)
   if W:max() == 0 then
     local values, V = S:eigh()
     if values[1] <= n * 2 ^ -52 * values[n] then
@@ -92,117 +102,118 @@ local function solve_block(S, W, start, known, scale, options)
     start = (V * matrix.diag(1 / values) * V:t()):sym()
   end
   local f = fn.neg_logdet() + fn.linear(S) + fn.l1(W) + known.value
-  -- Shrinking S towards its diagonal, as far as α allows, keeps it positive definite.
-  local off_diagonal = S:hadamard(1 - identity)
-  local shrinkage = W:quotient(off_diagonal:abs()):fill_missing(1):at_most(1):hadamard(1 - identity)
   return certified.solve({
     f = f,
     start = start,
-    first = bounds(
-      S,
-      W,
-      start,
-      W:hadamard(identity) - (shrinkage + identity):min() * off_diagonal,
-      known
-    ),
+    first = bounds(S, W, start, shrinkage(S, W), known),
     bounds = function(state)
-      local U = f.terms and state:subgradient(2) - S or 0 * S
-      return bounds(S, W, state.y:sym(), U:sym(), known)
+      local U = f.terms and core.mark_symmetric(state:subgradient(2) - S) or 0 * S
+      return bounds(S, W, state.y, U, known)
     end,
     scale = scale,
     order = 2,
-    defaults = { step = 0.5 },
+    step = 0.5,
+    infimum = -math.huge,
     doubt = "no positive definite matrix was found within alpha of S, so there may be no solution",
   }, options)
 end
 
----@param S peas.Matrix
----@param own table
----@return peas.Matrix
-local function weights(S, own)
-  local n, alpha = S.rows, own.alpha
-  if type(alpha) ~= "number" then
-    arguments.shaped(
-      arguments.matrix(alpha, "glasso: alpha (a number or a matrix)"),
-      "glasso: alpha",
-      n,
-      n
-    )
-  end
-  return (1 - (own.penalize_diagonal and 0 or 1) * matrix.eye(n)):hadamard(alpha)
-end
-
---- A sparse inverse of the covariance S. `x` is positive definite, with exact zeros.
----@param covariance peas.Matrix
----@param options peas.GlassoOptions
+--- Solves the blocks in turn. Each but the last gets its share of half the gap, and the last one
+--- closes the whole, so that its run speaks for all. A single variable has the answer 1.
+---@param blocks table[]
+---@param n integer
+---@param offset number what the scaling takes from the objective
+---@param options peas.SolveOptions
 ---@return peas.ModelRun
-function models.glasso(covariance, options)
-  local began = core.clock()
-  local S = data.symmetric(covariance, "glasso: S")
-  local shared, own = certified.options(options, own_options, "glasso")
-  local n, W = S.rows, weights(S, own)
-  local variances = S:diagonal() + W:diagonal()
-  local least, which = variances:min()
-  if least <= 0 then
-    local reason = "variable %s has the variance %g, and the penalty on its diagonal entry is %g"
-    return certified.impossible(
-      reason:format(data.variable(covariance, which), S:get(which, which), W:get(which, which)),
-      -math.huge
-    )
-  end
-  local blocks, deviations = components(S:abs():greater(W)), variances:map(math.sqrt)
-  local units = (deviations * deviations:t()):sym()
-  local start = own.start and arguments.shaped(own.start, "glasso: start", n, n):hadamard(units)
-  S, W = S:quotient(units), W:quotient(units)
-
-  -- Each block but the last gets a share of half the gap. The last one closes the whole.
-  local X, result = matrix.eye(n), nil
-  local known = { value = variances:map(math.log):sum() }
-  known.lower = known.value
-  local totals = { decompositions = 0, prox_calls = 0, products = 0 }
+local function solve_blocks(blocks, n, offset, options)
+  local deadline, known =
+    core.clock() + (options.max_seconds or math.huge), { value = offset, lower = offset }
+  local work, result = { decompositions = 0, prox_calls = 0, products = 0 }, nil
   for index, block in ipairs(blocks) do
-    local last = index == #blocks
-    if #block == 1 and not last then
+    local size, last = #block.members, index == #blocks
+    if size == 1 and not last then
       known = { value = known.value + 1, lower = known.lower + 1 }
     else
-      local settings = certified.merged(shared, {
-        max_seconds = shared.max_seconds
-          and math.max(0, shared.max_seconds - (core.clock() - began)),
-      })
+      local settings =
+        certified.merged(options, { max_seconds = math.max(0, deadline - core.clock()) })
       if not last then
         settings.on_iteration, settings.verbose = nil, nil
       end
-      local spent = math.max(0, known.value - known.lower)
-      result = solve_block(
-        S:select(block, block),
-        W:select(block, block),
-        start and start:select(block, block),
-        known,
-        function(value)
-          return last and math.max(1, math.min(math.abs(value), n))
-            or #block / n / 2 + (spent > 0 and spent / shared.tol or 0)
-        end,
-        settings
-      )
-      if result.message:find("^there is no solution") then
-        result.x, result.value, result.gap, result.best = nil, -math.huge, math.huge, nil
+      local spent = known.value > known.lower and (known.value - known.lower) / options.tol or 0
+      result = solve_block(block, known, function(value)
+        return last and math.max(1, math.min(math.abs(value), n)) or spent + size / n / 2
+      end, settings)
+      if not result.x then
         return result
       end
-      X:assign(block, block, result.x)
-      known = { value = result.value, lower = result.lower_bound }
-      for name, total in pairs(totals) do
-        totals[name] = total + result[name]
+      block.x, known = result.x, { value = result.value, lower = result.lower_bound }
+      for name, before in pairs(work) do
+        work[name] = before + result[name]
+        result[name] = work[name]
       end
     end
   end
-  for name, total in pairs(totals) do
-    result[name] = total
+  return result
+end
+
+--- The blocks of the problem in variables of unit variance, and the standard deviations; or why
+--- there is no solution.
+---@param covariance peas.Matrix
+---@param own table the model's own options
+---@return table[]? blocks
+---@return peas.Matrix|string
+local function prepare(covariance, own)
+  local S = data.symmetric(covariance, "glasso: S")
+  local n, W = S.rows, own.alpha
+  if type(W) == "number" then
+    W = 0 * S + W
   end
-  result.x, result.blocks, result.best = X:quotient(units), #blocks, nil
-  if not result.x:is_finite() then
-    result.status, result.message = "diverged", "the answer overflows; rescale S"
+  arguments.shaped(arguments.matrix(W, "glasso: alpha, unless a number,"), "glasso: alpha", n, n)
+  W = own.penalize_diagonal and W or data.with_diagonal(W, 0)
+  local variances = S:diagonal() + W:diagonal()
+  local least, i = variances:min()
+  if least <= 0 then
+    local reason = "variable %s has the variance %g, and the penalty on its diagonal entry is %g"
+    return nil, reason:format(data.variable(covariance, i), S:get(i, i), W:get(i, i))
   end
-  result.x.names, result.seconds = covariance.names, core.clock() - began
+  local start = own.start and arguments.shaped(own.start, "glasso: start", n, n)
+  local blocks, deviations = components(S:abs():greater(W)), variances:map(math.sqrt)
+  for index, members in ipairs(blocks) do
+    local units = data.outer(deviations:select(members, { 1 }))
+    blocks[index] = {
+      members = members,
+      S = S:select(members, members):quotient(units),
+      W = W:select(members, members):quotient(units),
+      start = start and start:select(members, members):hadamard(units),
+    }
+  end
+  return blocks, deviations
+end
+
+--- A sparse inverse of the covariance S. `x` is positive definite, with exact zeros.
+---@param S peas.Matrix
+---@param options peas.GlassoOptions
+---@return peas.ModelRun
+function models.glasso(S, options)
+  local began = core.clock()
+  local shared, own = certified.options(options, own_options, "glasso")
+  local blocks, deviations = prepare(S, own)
+  if not blocks then
+    return certified.impossible(deviations, -math.huge)
+  end
+  local result = solve_blocks(blocks, S.rows, 2 * deviations:map(math.log):sum(), shared)
+  if result.x then
+    local X = matrix.eye(S.rows)
+    for _, block in ipairs(blocks) do
+      X:assign(block.members, block.members, block.x or matrix.eye(1))
+    end
+    result.x, result.blocks = X:quotient(data.outer(deviations)), #blocks
+    result.x.names = S.names
+    if not result.x:is_finite() then
+      result.status, result.message = "diverged", "the answer overflows; rescale S"
+    end
+  end
+  result.seconds = core.clock() - began
   return result
 end
 
@@ -219,15 +230,9 @@ function models.glasso_path(S, alphas, options)
     options.alphas = nil
   end
   local runs, warm = {}, {}
+  options = arguments.table(options or {}, "glasso_path: options")
   for i, alpha in ipairs(arguments.table(alphas, "glasso_path: the list of alphas")) do
-    runs[i] = models.glasso(
-      S,
-      certified.merged(
-        arguments.table(options or {}, "glasso_path: options"),
-        warm,
-        { alpha = alpha }
-      )
-    )
+    runs[i] = models.glasso(S, certified.merged(options, warm, { alpha = alpha }))
     runs[i].alpha, warm = alpha, { start = runs[i].x }
   end
   return runs

@@ -55,9 +55,9 @@ function models.complete(given, options)
     end,
     scale = itself,
     order = 1,
-    defaults = { step = 1 },
+    step = 1,
   }, shared)
-  result.rank, result.best = data.rank(result.x:singular_values(), 1e-10), nil
+  result.rank = data.rank(result.x:singular_values(), 1e-10)
   result.x.names = given.names
   return result
 end
@@ -70,37 +70,39 @@ end
 function models.robust_pca(given, options)
   local M, mask = data.observed(given, "robust_pca: M")
   local shared, own = certified.options(options, { weight = arguments.positive }, "robust_pca")
-  local W = (own.weight or 1 / math.sqrt(math.max(M.rows, M.cols))) * mask
+  local weight = own.weight or 1 / math.sqrt(math.max(M.rows, M.cols))
 
   ---@param L peas.Matrix
-  ---@param Y peas.Matrix
+  ---@param subgradient fun(): peas.Matrix of the sparse term, which is −Y
   ---@return peas.Bounds
-  local function bounds(L, Y)
+  local function bounds(L, subgradient)
     local values = L:singular_values()
-    Y = Y:at_most(W):at_least(-W)
-    return {
-      x = L,
-      value = values:sum() + W:dot((M - L):abs()),
-      lower = Y:dot(M) / math.max(1, spectral_norm(Y)),
-      singular_values = values,
-    }
+    local value = values:sum() + weight * mask:dot((M - L):abs())
+    certified.free_temporaries(M)
+    local Y = -subgradient():at_most(weight):at_least(-weight):hadamard(mask)
+    certified.free_temporaries(M)
+    local lower = Y:dot(M) / math.max(1, spectral_norm(Y))
+    return { x = L, value = value, lower = lower, rank = data.rank(values, 1e-6) }
   end
 
   -- The sparse term comes last, so that its prox gives the answer and `sparse` has exact zeros.
-  local f = fn.nuclear() + fn.l1(W):shift(M)
+  local f = fn.nuclear() + fn.l1(weight * mask):shift(M)
   local typical = M:abs():sum() / math.max(1, mask:sum())
   local result = certified.solve({
     f = f,
     start = 0 * M,
-    first = bounds(0 * M, W:hadamard(M:greater(0) - (-M):greater(0))),
+    first = bounds(0 * M, function()
+      return weight * ((-M):greater(0) - M:greater(0))
+    end),
     bounds = function(state)
-      return bounds(state:point(2), -state:subgradient(2))
+      return bounds(state:point(2), function()
+        return state:subgradient(2)
+      end)
     end,
     scale = itself,
     order = 1,
-    defaults = { step = typical > 0 and 4 * typical or 1 },
+    step = typical > 0 and 4 * typical or 1,
   }, shared)
-  result.rank, result.best = data.rank(result.best.singular_values, 1e-6), nil
   result.low_rank, result.sparse = result.x, (M - result.x):hadamard(mask)
   result.low_rank.names, result.sparse.names = given.names, given.names
   return result

@@ -137,9 +137,10 @@ local function settle(result, f, tol)
       (x - result.x):norm()
       > 100 * math.max(tol, 1e-10) * math.max(x:norm(), result.trace.velocity[2] or 0)
     then
-      return
+      break
     end
   end
+  result.message = result.message .. "; x meets the constraints only to the tolerance"
 end
 
 --- Minimises f from a start. Misuse raises an error; a numerical outcome is the run's status.

@@ -44,11 +44,17 @@ function methods.split(f)
 end
 
 function by_name.peas(f, _, settings)
-  settings.method, settings.f = "peas", f
+  -- A shorter step can rescue an inner solve. With another one inside it, it could hide a failure.
+  local retries = settings.adaptive and f.terms
+  for _, term in ipairs(f.terms or {}) do
+    retries = retries and term.exact
+  end
+  settings.method, settings.f, settings.parameters = "peas", f, { retries and 1 or 0 }
 end
 
-function by_name.ppa(f, _, settings)
-  settings.method, settings.f, settings.p = "peas", f, 1
+function by_name.ppa(f, options, settings)
+  by_name.peas(f, options, settings)
+  settings.p = 1
 end
 
 function by_name.fista(f, _, settings)
