@@ -39,15 +39,26 @@ static peas_matrix *push_result(lua_State *L, operand *a, operand *b) {
     return out;
 }
 
-/* Defines the Lua function `name`, whose result has the entries formula(x, y). */
+#define PASS(left, right, formula)                                                                 \
+    for (size_t i = 0; i < n; i++) {                                                               \
+        double x = (left), y = (right);                                                            \
+        out[i] = (formula);                                                                        \
+    }
+
+/* Defines the Lua function `name`, whose result has the entries formula(x, y). Each kind of
+ * operands has its own loop: a choice inside one is vectorised as masked loads from NULL, which are
+ * slow. */
 #define ENTRYWISE(name, formula)                                                                   \
-    PEAS_VECTORIZED static void name##_pass(size_t n, operand a, operand b, double *out) {         \
+    PEAS_VECTORIZED static void name##_pass(size_t n, operand a, operand b,                        \
+                                            double *restrict out) {                                \
         const double *left = a.matrix ? a.matrix->data : NULL;                                     \
         const double *right = b.matrix ? b.matrix->data : NULL;                                    \
-        for (size_t i = 0; i < n; i++) {                                                           \
-            double x = left ? left[i] : a.number, y = right ? right[i] : b.number;                 \
-            out[i] = (formula);                                                                    \
-        }                                                                                          \
+        if (left && right)                                                                         \
+            PASS(left[i], right[i], formula)                                                       \
+        else if (left)                                                                             \
+            PASS(left[i], b.number, formula)                                                       \
+        else if (right)                                                                            \
+            PASS(a.number, right[i], formula)                                                      \
     }                                                                                              \
     static int name(lua_State *L) {                                                                \
         operand a, b;                                                                              \

@@ -110,9 +110,10 @@ void peas_enter_host(lua_State *L, int index) {
     peas_host *host = lua_touserdata(L, index);
     if (host->busy)
         luaL_error(L, "this workspace is in use, or was abandoned by an error");
-    host->busy = true;
     host->state = L;
     host->index = lua_absindex(L, index);
+    poll(&host->context); /* for the loops that are written in Lua and run in a coroutine */
+    host->busy = true;
 }
 
 void peas_leave_host(peas_host *host) {

@@ -237,13 +237,20 @@ static int index_field(lua_State *L) {
     return 1;
 }
 
+/* Whether the table at index 3 has a table or nothing in this field. */
+static bool has_list(lua_State *L, const char *field) {
+    int type = lua_getfield(L, 3, field);
+    lua_pop(L, 1);
+    return type == LUA_TTABLE || type == LUA_TNIL;
+}
+
 static int set_field(lua_State *L) {
     peas_check_matrix(L, 1);
     if (lua_type(L, 2) != LUA_TSTRING || strcmp(lua_tostring(L, 2), "names") != 0)
         return luaL_error(L, "only X.names can be assigned; X:set(i, j, value) sets an entry");
     lua_settop(L, 3);
-    if (!lua_isnil(L, 3) && !lua_istable(L, 3))
-        return luaL_error(L, "names must be a table { rows = ..., cols = ... } or nil");
+    if (!lua_isnil(L, 3) && !(lua_istable(L, 3) && has_list(L, "rows") && has_list(L, "cols")))
+        return luaL_error(L, "names must be a table { rows = a list, cols = a list } or nil");
     lua_setiuservalue(L, 1, 1);
     return 0;
 }
