@@ -1,0 +1,82 @@
+/* Loaded globally before peas, this stands in front of LAPACKE, to make calls fail, and of dsyrk,
+ * to press Ctrl-C at an exact point inside C. It is also the module `lapack`, which says when. */
+#include <cblas.h>
+#include <dlfcn.h>
+#include <lapacke.h>
+#include <math.h>
+#include <signal.h>
+
+#include <lauxlib.h>
+
+static struct {
+    lua_Integer calls, first, last;
+    int info;
+} plan;
+
+/* Defines a routine that calls the real one. A failure then ruins the first entry of `output`. */
+#define ROUTINE(name, output, arguments, ...)                                                      \
+    int LAPACKE_##name##_work(int layout, __VA_ARGS__) {                                           \
+        __typeof__(LAPACKE_##name##_work) *real =                                                  \
+            dlsym(dlopen("liblapacke.so.3", RTLD_LAZY), "LAPACKE_" #name "_work");                 \
+        int info = real arguments;                                                                 \
+        if (++plan.calls < plan.first || plan.calls > plan.last)                                   \
+            return info;                                                                           \
+        (output)[0] = NAN;                                                                         \
+        return plan.info;                                                                          \
+    }
+
+ROUTINE(dgesdd, s, (layout, jobz, m, n, a, lda, s, u, ldu, vt, ldvt, work, lwork, iwork), char jobz,
+        int m, int n, double *a, int lda, double *s, double *u, int ldu, double *vt, int ldvt,
+        double *work, int lwork, int *iwork)
+ROUTINE(dgesvd, s, (layout, jobu, jobvt, m, n, a, lda, s, u, ldu, vt, ldvt, work, lwork), char jobu,
+        char jobvt, int m, int n, double *a, int lda, double *s, double *u, int ldu, double *vt,
+        int ldvt, double *work, int lwork)
+ROUTINE(dgeqlf, a, (layout, m, n, a, lda, tau, work, lwork), int m, int n, double *a, int lda,
+        double *tau, double *work, int lwork)
+ROUTINE(dorgql, a, (layout, m, n, k, a, lda, tau, work, lwork), int m, int n, int k, double *a,
+        int lda, const double *tau, double *work, int lwork)
+ROUTINE(dpotrf, a, (layout, uplo, n, a, lda), char uplo, int n, double *a, int lda)
+ROUTINE(dsteqr, d, (layout, compz, n, d, e, z, ldz, work), char compz, int n, double *d, double *e,
+        double *z, int ldz, double *work)
+ROUTINE(dsytrd, d, (layout, uplo, n, a, lda, d, e, tau, work, lwork), char uplo, int n, double *a,
+        int lda, double *d, double *e, double *tau, double *work, int lwork)
+ROUTINE(dgesvx, x,
+        (layout, fact, trans, n, nrhs, a, lda, af, ldaf, ipiv, equed, r, c, b, ldb, x, ldx, rcond,
+         ferr, berr, work, iwork),
+        char fact, char trans, int n, int nrhs, double *a, int lda, double *af, int ldaf, int *ipiv,
+        char *equed, double *r, double *c, double *b, int ldb, double *x, int ldx, double *rcond,
+        double *ferr, double *berr, double *work, int *iwork)
+
+static lua_Integer countdown;
+
+void cblas_dsyrk(CBLAS_ORDER order, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, int n, int k,
+                 double alpha, const double *a, int lda, double beta, double *c, int ldc) {
+    __typeof__(cblas_dsyrk) *real = dlsym(dlopen("libopenblas.so.0", RTLD_LAZY), "cblas_dsyrk");
+    if (--countdown == 0)
+        raise(SIGINT);
+    real(order, uplo, trans, n, k, alpha, a, lda, beta, c, ldc);
+}
+
+/* interrupt(n) presses Ctrl-C in the n-th coming dsyrk. Returns the calls since the last press. */
+static int interrupt(lua_State *L) {
+    lua_pushinteger(L, -countdown);
+    countdown = luaL_checkinteger(L, 1);
+    return 1;
+}
+
+/* fail(first, last, info) makes those of the coming calls return `info`. Returns the number of
+ * calls since the last plan. */
+static int fail(lua_State *L) {
+    plan.first = luaL_checkinteger(L, 1);
+    plan.last = luaL_checkinteger(L, 2);
+    plan.info = (int)luaL_checkinteger(L, 3);
+    lua_pushinteger(L, plan.calls);
+    plan.calls = 0;
+    return 1;
+}
+
+int luaopen_lapack(lua_State *L) {
+    static const luaL_Reg functions[] = {{"fail", fail}, {"interrupt", interrupt}, {NULL, NULL}};
+    luaL_newlib(L, functions);
+    return 1;
+}

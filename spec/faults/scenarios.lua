@@ -1,0 +1,112 @@
+-- Small uses of every part of the library, for faults to strike. Each returns a number that depends
+-- on its whole answer, and raises an error when a run does not end well.
+local peas = require "peas"
+local matrix, fn = peas.matrix, peas.fn
+
+local A, T = matrix.randn(4, 4, 1), matrix.randn(6, 3, 2)
+local S, v = (A * A:t() + matrix.eye(4)):sym(), matrix.randn(4, 1, 3)
+local low_rank = T * matrix.diag { 1, 1e-9, 0 } * matrix.randn(3, 3, 4)
+
+local function digest(X)
+  return X:dot(matrix.rand(X.rows, X.cols, 5))
+end
+
+local function outcome(run)
+  if run.status ~= "converged" and run.status ~= "finished" then
+    error(run.status .. ": " .. run.message, 0)
+  end
+  -- Where the value is certain to 1e-10, x is so only to the square root of that.
+  return run.value + digest(run.x) / 1000
+end
+
+-- The function is made once, so that a scenario also shows that a fault leaves it usable.
+local function solve(f, start, options)
+  return function()
+    return outcome(peas.solve(f, start, options))
+  end
+end
+
+local function prox(f, X)
+  return function()
+    local P, value = f:prox(X, 0.5)
+    return value + digest(P)
+  end
+end
+
+local near = fn.distance_sq(A)
+local sparse = fn.neg_logdet() + fn.linear(S) + fn.l1(0.1)
+local custom = fn.custom {
+  value = function(X)
+    return X:dot(X) / 2
+  end,
+  prox = function(X, step)
+    return X / (1 + step)
+  end,
+}
+local smooth = fn.schatten(4)
+local decomposed = peas.decompose(T, "singular_values")
+
+local scenarios = {
+  eigenvalue_prox = prox(fn.von_neumann() + fn.nuclear(0.1), A),
+  singular_prox = prox(fn.schatten(1.5, 1e-9), low_rank),
+  sum_prox = prox(fn.spectral_ball(1) + fn.l1(0.1) + fn.nonnegative(), T),
+  spectral = solve((fn.neg_logdet() + fn.nuclear()):envelope(1), A, { record = { "prox_value" } }),
+  averaged = solve(fn.frobenius_sq() + fn.nuclear(), T, { average = true, spectral = false }),
+  admm = solve(sparse, S),
+  newton = solve(sparse, S, { method = "peas", normalize = true }),
+  fista = solve(fn.logistic(T, { 1, 0, 0, 1, 1, 0 }) + fn.l2(0.5), matrix.ones(3, 1)),
+  capped = solve(near + fn.fantope(2) + fn.l21(0.1) + fn.linf(0.1), A),
+  callbacks = solve(custom + fn.l1():shift(1), v, {
+    method = "peas",
+    tol = 1e-4,
+    feedback = function(state)
+      return state.velocity + 0 * state.x:norm()
+    end,
+  }),
+  scalar = prox(fn.of_eigenvalues(fn.scalar { value = math.exp, derivative = math.exp }), A),
+  shared_start = solve(fn.ky_fan(2) + fn.frobenius_sq(), decomposed),
+}
+
+function scenarios.arithmetic()
+  local X = (A * A - 2):map(math.sin):select({ 1, 3 }, { 2, 4 }):hadamard(2)
+  return digest(matrix.new(X:assign({ 1, 2 }, { 2, 1 }, X):totable())) + #tostring(X)
+end
+
+function scenarios.factors()
+  local U, s, V = A:svd()
+  local values, Q = S:eigh()
+  return digest(U * matrix.diag(s) * V:t() + Q * matrix.diag(values) * Q:t() + S:chol())
+    + digest(A:solve(v))
+end
+
+function scenarios.calculus()
+  local f = fn.least_squares(A, v):conjugate():envelope(2) + fn.simplex():distance():envelope(1)
+  return digest(f:grad(v))
+end
+
+for name, given in pairs {
+  glasso = { S, { alpha = 0.5 } },
+  nearest_correlation = { A:sym() },
+  complete = { T:copy():set(1, 2, 0 / 0), { mu = 0.5 } },
+  robust_pca = { T },
+} do
+  scenarios[name] = function()
+    return outcome(peas.models[name](table.unpack(given)))
+  end
+end
+
+for _, linear_solver in ipairs { "dense", "krylov" } do
+  scenarios[linear_solver .. "_flow"] = function()
+    local options = { times = { 1.01 }, rtol = 0.01, linear_solver = linear_solver, path = true }
+    return outcome(peas.flow(smooth, T, options))
+  end
+end
+
+for _, ending in ipairs { "csv", "mtx", "npy" } do
+  scenarios[ending] = function()
+    T:write("matrix." .. ending)
+    return digest(matrix.read("matrix." .. ending))
+  end
+end
+
+return scenarios

@@ -1,0 +1,56 @@
+-- Builds the C helpers of the fault specs, and runs Lua in processes that may crash.
+local shell = require "spec.support.shell"
+local quote = shell.quote
+
+local support = {}
+
+-- The sanitizers' flags, under `make sanitize`.
+support.sanitizers = os.getenv("PEAS_SANITIZE")
+
+local folder, built = shell.build .. "/faults", {}
+
+-- Compiles spec/faults/NAME.c, and returns the path of the program or the library.
+local function compile(name, output, flags)
+  built[name] = built[name]
+    or shell.check(
+      ("mkdir -p %s && gcc -g $(pkg-config --cflags lua5.4) %s spec/faults/%s.c -o %s %s"):format(
+        quote(folder),
+        support.sanitizers or "",
+        name,
+        quote(folder .. "/" .. output),
+        flags
+      )
+    )
+  return folder .. "/" .. output
+end
+
+function support.program(name)
+  return compile(name, name, "-pthread $(pkg-config --libs lua5.4)")
+end
+
+function support.library(name)
+  return compile(name, name .. ".so", "-shared -fPIC")
+end
+
+-- Runs a script in a scratch folder, and returns its output and its exit status. It can require
+-- the libraries built here. It finds no programs, so that nothing it is fed can start one.
+function support.run(code, interpreter)
+  support.library("probe")
+  local scratch <close> = shell.folder()
+  local paths = ("package.cpath = %q .. package.cpath; "):format(folder .. "/?.so;")
+  shell.write(scratch("script.lua"), paths .. code)
+  local command = 'cd %s && timeout -s KILL 600 env PATH="$PWD" PEAS_LUA=none %s script.lua'
+  local lua = os.getenv("PEAS_SANITIZED_LUA") or shell.check("command -v lua5.4"):match("[^\n]+")
+  local output, status = shell.run(command:format(quote(scratch.path), quote(interpreter or lua)))
+  local note <close> = status ~= 0 and io.open(scratch("last_call")) or nil
+  return output .. (note and "\nduring " .. note:read("l") or ""), status
+end
+
+-- The same, for a script that must succeed.
+function support.check(code, interpreter)
+  local output, status = support.run(code, interpreter)
+  assert(status == 0, ("the script ended with status %d:\n%s"):format(status, output))
+  return output
+end
+
+return support

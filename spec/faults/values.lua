@@ -1,0 +1,137 @@
+-- What misuse.lua passes to functions: plain values that are often right, and wild ones.
+local core = require "peas.core"
+local peas = require "peas"
+local process = require "peas.process"
+local matrix, fn = peas.matrix, peas.fn
+
+local NAN, HUGE = 0 / 0, math.huge
+local A = matrix.randn(3, 3, 1)
+local S, v = (A * A:t() + matrix.eye(3)):sym(), matrix.new { 1, -1, 1 }
+local smooth = (fn.nuclear() + fn.frobenius_sq()):envelope(1)
+local run = peas.solve(smooth, A)
+
+local function returning(value)
+  return function()
+    return value
+  end
+end
+
+local sweep = peas.sweep { grid = { n = { 1, 2 } }, run = returning(run) }
+-- Called from no file, a sweep needs no workers.
+local stored = load("return ((...):run { out = 'stored', report = false })")(sweep)
+
+local function integrator()
+  return require("peas.cvode").new({ "x" }, { x = v }, returning { x = -v }, true)
+end
+local moving = integrator()
+moving:step({ x = 1 }, { x = 1 }, 1)
+
+local values = {}
+
+-- One of each type that has methods.
+values.objects = {
+  Matrix = S,
+  Function = smooth,
+  Run = run,
+  Trace = run.trace,
+  Sweep = sweep,
+  Results = stored,
+  ["raw Spectrum"] = peas.decompose(A, "eigenvalues"),
+  ["raw Operator"] = core.operator(smooth, 3, 3),
+  ["raw Decomposition"] = core.decompose(A, "singular"),
+  ["raw Output"] = core.io.create("output"),
+  ["raw Integrator"] = integrator(),
+  ["raw Source"] = core.io.source("a,b\n1,2\n"),
+  ["raw Lock"] = process.lock("lock", "shared"),
+  ["raw Channel"] = process.spawn({ "/bin/true" }, {}),
+}
+
+-- stylua: ignore
+values.plain = {
+  1, 2, 3, 0.5, true, "matrix.csv", "stored", A, S, S, v, { 1, 2, 3 }, {}, returning(1), smooth,
+  fn.l1(), fn.psd(), fn.huber() + fn.l2(), fn.neg_logdet() + fn.linear(S) + fn.l1(0.1),
+}
+
+local named, cycle = S:copy(), {}
+named.names = { rows = { "one" }, cols = { {}, 1 } }
+cycle[1], cycle.inner, cycle.kind, cycle.gamma = cycle, cycle, "envelope", 1
+
+-- stylua: ignore
+values.wild = {
+  false, 0, -0.0, -1, 4, 1.5, 1 + 2 ^ -52, 1e-320, 1e-160, 1e9, 1e160, 1.7e308, -1.7e308, HUGE,
+  -HUGE, NAN, (1 << 31) - 1, 1 << 31, 1 << 32, math.maxinteger, math.mininteger,
+  "", "3", "%d%", "a\0b", "\xff\n", ("long"):rep(2000), "no/such/folder", ".",
+  { {} }, { { 1, 2 }, { 3 } }, { NAN }, { "a" }, { 0, -1, 1e300 }, { 1, nil, 3 }, { [A] = 1 },
+  { a = 1, 2 }, { A, A }, cycle,
+  error, returning(nil), returning(NAN), returning("a"), returning(v), returning(-HUGE),
+  coroutine.create(print), io.stdin,
+  matrix.new { 2 }, matrix.zeros(3), matrix.ones(3), matrix.randn(1, 3, 2), matrix.randn(7, 3, 3),
+  matrix.randn(2, 5, 4), -S, S * 1e-320, S * 1e-160, A * 1e160, S / S:max() * 1.7e308,
+  A:copy():set(1, 2, NAN), S:copy():set(1, 2, NAN), S:copy():set(2, 2, HUGE), A * NAN, v / 0,
+  named, matrix.diag { 1e300, 1e-300, 0 }, v * 1e300,
+  fn.rank_ball(1), fn.logistic(A, v), fn.nonnegative() + fn.l2_ball():shift(-5), fn.linear(A),
+  fn.fantope(2):conjugate(), fn.simplex():distance():scale_input(-3) * 2, fn.affine(v:t(), 1),
+  fn.halfspace(A, 1) + fn.ky_fan(2) + fn.l21(), fn.schatten(4):envelope(1e-9), fn.von_neumann(),
+}
+
+local curve, channel = { file = "plot.svg" }, process.spawn({ "/bin/true" }, {})
+for _, ending in ipairs { "csv", "mtx", "npy" } do
+  S:write("read." .. ending)
+end
+
+-- Right arguments that neither chance nor the scenarios would find, by the function's name.
+values.examples = {
+  ["peas.fn.custom"] = { { { value = A.norm, prox = A.copy, grad = A.copy } } },
+  ["peas.fn.scalar"] = { { { value = math.exp, derivative = math.exp } } },
+  ["peas.decompose"] = { { A, "eigenvalues" }, { A, "singular_values" } },
+  ["peas.solve"] = { { smooth, A, {} }, { fn.huber() + fn.psd() + fn.l1(), S, {} } },
+  ["peas.plot"] = { { { a = run, b = { 1, 2 } }, curve } },
+  ["peas.plot.heatmap"] = { { A, curve } },
+  ["peas.plot.panels"] = { { { { curves = { a = run } }, { curves = { b = { 1, 2 } } } }, curve } },
+  ["peas.models.glasso"] = { { S, { alpha = 0.1 } }, { S, { alpha = S:abs() / 9 } } },
+  ["peas.models.glasso_path"] = { { S, { 0.5, 0.1 }, {} } },
+  ["peas.models.complete"] = { { A:copy():set(1, 2, NAN), { mu = 0.5 } } },
+  ["peas.models.nearest_correlation"] = { { -S, {} } },
+  ["peas.models.robust_pca"] = { { A, {} } },
+  ["Matrix.write"] = { { A, "out.csv", {} }, { S, "out.mtx", {} }, { A, "out.npy", {} } },
+  ["Function.distance"] = { { fn.psd() } },
+  ["raw Spectrum.rebuild"] = { { values.objects["raw Spectrum"], matrix.ones(4, 1) } },
+  ["peas.sweep"] = { { { grid = { n = { 1, 2 } }, run = returning(run) } } },
+  ["peas.flow"] = {},
+  ["peas.rate"] = { { peas.solve(fn.schatten(4), A, { method = "ppa", max_iter = 30 }), {} } },
+  ["raw Integrator.step"] = { { integrator(), { x = 1 }, { x = 1 }, 1 } },
+  ["raw Integrator.at"] = { { moving, 0 } },
+  ["raw Integrator.shortfalls"] = { { moving } },
+  ["Sweep.run"] = { { sweep, { out = "swept", report = false } } },
+  ["Matrix.slice"] = { { A, 1, 2, 1, 3 } },
+  ["Matrix.assign"] = { { S, { 1, 2, 3 }, { 3, 2, 1 }, A } },
+  ["Matrix.reshape"] = { { A, 1, 9 } },
+  ["raw core.io.from_utf16"] = { { core.io.source("a\0\0\xd8\0\xdc"), false } },
+  ["Matrix.set"] = { { S, 1, 2, 3 } },
+  ["Matrix.__newindex"] = { { A, "names", { rows = { "a", "b", "c" } } } },
+  ["raw core.operator"] = {},
+  ["raw Operator.jacobian"] = { { values.objects["raw Operator"], A, 1, S } },
+  ["peas.matrix.read"] = { { "read.csv", {} }, { "read.mtx", {} }, { "read.npy", {} } },
+  ["raw process.spawn"] = { { { "/bin/true" }, { "A=1" } } },
+  ["raw process.wait"] = { { { channel }, 0 } },
+  ["raw Channel.send"] = { { channel, "text" } },
+  ["raw Channel.receive"] = { { channel } },
+  ["raw core.io.load"] = { { io.open("read.csv"), 9 } },
+  ["raw core.io.file_size"] = { { io.open("read.csv") } },
+  ["raw process.lock"] = { { "another", "shared" } },
+}
+
+for _, list in ipairs { values.plain, values.wild } do
+  for _, f in ipairs(list) do
+    if getmetatable(f) == getmetatable(smooth) then
+      table.insert(values.examples["raw core.operator"], { f, f.rows or 3, f.cols or 3 })
+    end
+  end
+end
+
+for _, system in ipairs(require("peas.arguments").keys(peas.flow.systems)) do
+  local options = { system = system, times = { 1.1 }, rtol = 1e-3 }
+  table.insert(values.examples["peas.flow"], { smooth, A, options })
+end
+
+return values
