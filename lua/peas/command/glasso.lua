@@ -26,6 +26,13 @@ return model.command {
     end
     return peas.models.glasso(args.data and peas.models.covariance(X) or X, options)
   end,
+  -- The diagonal would outshine the edges, so the colours are scaled to those.
+  range = function(X)
+    local sizes = X:abs()
+    local edges = sizes:greater(0):sum() - X.rows
+    local limit = 2 * (sizes:sum() - sizes:trace()) / edges
+    return edges > 0 and limit > 0 and { -limit, limit } or nil
+  end,
   describe = function(run)
     local edges = (run.x:abs():greater(0):sum() - run.x.rows) // 2
     return ("variables: %d, edges: %d, independent blocks: %d"):format(

@@ -9,6 +9,7 @@ local peas = require "peas"
 ---@field configure fun(command: table) adds the model's own flags
 ---@field solve fun(X: peas.Matrix, args: table, options: table): peas.ModelRun
 ---@field describe fun(run: table): string a line about the answer
+---@field range? fun(x: peas.Matrix): number[]? of the heat map's colours
 ---@field outputs? table<string, string> by flag, the further fields of the run that it writes
 
 local model = {}
@@ -50,17 +51,29 @@ end
 ---@param run peas.ModelRun
 ---@param file string
 ---@param title string
-local function draw(run, file, title)
+---@param range? number[] of the colours
+local function draw(run, file, title, range)
+  -- The gap is not measured at every iteration; between measurements the trace repeats it.
+  local curve, gaps = { x = {}, y = {}, points = true }, run.trace.gap
+  for i, gap in ipairs(gaps) do
+    if gap ~= gaps[i - 1] or i == #gaps then
+      table.insert(curve.x, run.trace.k[i])
+      table.insert(curve.y, gap)
+    end
+  end
   local heatmap = file:gsub("%.%w+$", "-matrix%0")
   local options = {
-    y = "gap",
+    xlabel = "iteration k",
     ylabel = "relative duality gap",
     floor = 1e-16,
     legend = false,
     title = title,
     file = file,
   }
-  if peas.plot(run, options) and peas.plot.heatmap(run.x, { title = title, file = heatmap }) then
+  if
+    peas.plot(curve, options)
+    and peas.plot.heatmap(run.x, { title = title, range = range, file = heatmap })
+  then
     print(("drew %s and %s"):format(file, heatmap))
   end
 end
@@ -127,7 +140,8 @@ local function run_model(definition, args)
     print(run.x)
   end
   if picture then
-    draw(run, picture, ("peas %s %s"):format(args.subcommand, args.file:match("[^/]*$")))
+    local title = ("peas %s %s"):format(args.subcommand, args.file:match("[^/]*$"))
+    draw(run, picture, title, definition.range and definition.range(run.x))
   end
   return run.status == "converged" and 0 or 1
 end
