@@ -75,9 +75,21 @@ describe("the closed-loop flow", function()
   it("arrives at once from a minimiser, and never with p = 1", function()
     local run = peas.flow(support.half_square, matrix.zeros(2, 1), { t_end = 5 })
     assert.same({ "converged", 1.0, { 1.0 } }, { run.status, run.arrival, run.trace.t })
-    run = peas.flow(fn.distance_sq(start), 0 * start, { p = 1, q = 2, times = { 1000 } })
-    assert.equal("finished", run.status)
-    near(1000 ^ 2 / 4, run.trace.tau[1], 1e-7)
+    for _, from in ipairs { start, 0 * start } do
+      run = peas.flow(fn.distance_sq(start), from, { p = 1, q = 2, times = { 1000 } })
+      assert.equal("finished", run.status)
+      near(1000 ^ 2 / 4, run.trace.tau[1], 1e-7)
+    end
+  end)
+
+  it("arrives on time at any scale of the start and of the function", function()
+    for _, scale in ipairs { 1e-12, 1e12 } do
+      local options = { feedback = "gradient", gamma = 2, t0 = 1e-9, t_end = 1e60, rtol = 1e-8 }
+      local far = peas.flow(support.half_square, scale * matrix.new { 3, 4 }, options)
+      near(1e-9 + 2 * math.sqrt(5 * scale), far.arrival, 1e-5)
+      local steep = peas.flow(scale * support.half_square, matrix.new { 3, 4 }, options)
+      near(1e-9 + 2 * math.sqrt(5 / scale), steep.arrival, 1e-5)
+    end
   end)
 
   it("does not take a slow valley or a flat minimum for arrival", function()
@@ -180,5 +192,13 @@ describe("the closed-loop flow", function()
     })
     assert.equal("finished", run.status)
     near(0.5, run.trace.lambda[#run.trace.t], 1e-12)
+    run = peas.flow(f, from, {
+      feedback = function(state)
+        return state.tau ^ -3
+      end,
+      t_end = 100,
+      rtol = 1e-8,
+    })
+    near(3, run.arrival, 1e-6) -- τ̇ = τ^(3/2)
   end)
 end)

@@ -93,7 +93,7 @@ describe("peas.flow", function()
       { "q must be a finite number > 0", q = 0 },
       { "gamma must be a finite number >= 1", gamma = 0.9 },
       { "feedback must be", feedback = "value" },
-      { "what feedback returns must be a number >= 0", feedback = type },
+      { "what feedback returns must be a finite number >= 0", feedback = type },
       { "t0 must be > 0", t0 = 0 },
       { "t0 must be a finite number >= 0", t0 = -1 },
       { "t_end must lie after t0", t0 = 9 },
@@ -193,6 +193,20 @@ describe("peas.flow", function()
       end),
       2
     )
+  end)
+
+  it("stalls on a noisy gradient, and gets through under a looser tolerance", function()
+    local noisy = fn.custom {
+      value = square,
+      grad = function(x)
+        return x + 1e-6 * math.sin(1e13 * x[1])
+      end,
+    }
+    local run = peas.flow(noisy, start, { system = "heavy_ball", t_end = 10 })
+    assert.equal("stalled", run.status)
+    assert.matches("raise rtol or atol", run.message)
+    run = peas.flow(noisy, start, { system = "heavy_ball", t_end = 10, atol = 1e-6 })
+    assert.equal("finished", run.status)
   end)
 
   it("does not converge on a function without a minimiser", function()

@@ -166,6 +166,23 @@ describe("the system", function()
     near(b, A * run.x, 1e-8)
   end)
 
+  it("levenberg_marquardt follows a gradient that cancels, and one that is flat", function()
+    local cancelling = fn.custom {
+      value = function(x)
+        return math.exp(x[1]) - x[1]
+      end,
+      grad = function(x)
+        return x:map(math.exp) - 1
+      end,
+    }
+    for _, f in ipairs { cancelling, fn.schatten(4, 1) } do
+      local options = { system = "levenberg_marquardt", times = { 15, 20, 80 } }
+      local run = peas.flow(f, matrix.new { 0.5 }, options)
+      assert.equal("finished", run.status)
+      near(math.exp(-5), run.trace.grad_norm[2] / run.trace.grad_norm[1], 1e-4) -- v̇ = −v
+    end
+  end)
+
   it("may be the user's own, given or registered", function()
     local scaled = {
       defaults = { pace = 1 },

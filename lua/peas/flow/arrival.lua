@@ -32,7 +32,7 @@ function Approach:observe(point, elapsed)
   local way = last and (point - self.point):norm() or 0
   self.move, self.unseen = way / self.unseen, 0
   self.point, self.rounding = point, EPSILON * size + self.o.atol / LEAST_TOLERANCE
-  if #history % 4 == 0 or self:is_over() then
+  if #history % 4 == 0 or norm <= ARRIVED * self.rounding * self.lipschitz then
     self.direction = self.direction or objective.direction(point, 1)
     local h = 1e-9 * size + 1e3 * self.rounding
     local nearby = objective.try(self.f.grad, self.f, point + h * self.direction)

@@ -160,7 +160,7 @@ local function flow(f, start, options)
   local t = last and o.times[#o.times] or o.t0 + stepper.elapsed
   last = last or stepper.state
   if status == "converged" then
-    local limit = stepper.approach:limit()
+    local limit = not stepper.approach and stepper.elapsed or stepper.approach:limit()
     t = limit and o.t0 + limit or t
     message = ("%s at t = %.7g%s"):format(message, t, limit and "" or ", up to rounding")
     if system.arrive then

@@ -46,8 +46,8 @@ function laws.open_loop(t, o)
     return t ^ 2 / (2 * (alpha - 1)), t / (alpha - 1)
   end
   local tau, tau_dot = o.tau(t)
-  if tau == math.huge then
-    objective.undefined("tau overflowed")
+  if type(tau) == "number" and tau > 1e280 then
+    objective.undefined("τ has outgrown the range of floating-point numbers")
   end
   local check = o.gamma and arguments.positive or arguments.finite
   check(tau, "what tau returns")
@@ -58,16 +58,9 @@ function laws.open_loop(t, o)
       tau_dot = tau_dot
         + weight * (arguments.number(o.tau(t + i * h), "what tau returns") - tau) / h
     end
-    if tau_dot ~= tau_dot then
-      objective.undefined("tau overflowed")
-    end
   end
   return tau, arguments.positive(tau_dot, ("the derivative of tau at t = %g"):format(t))
 end
-
-local magnitude = arguments.rule("a number >= 0", function(value)
-  return type(value) == "number" and value >= 0
-end)
 
 --- log λ under a law of the user's. One that reads the speed, which depends on λ, is an equation
 --- p log λ + (p − 1) log G = 0, for the secant method.
@@ -90,9 +83,9 @@ local function custom_law(seen, matrices, f, o)
   })
   local last, last_excess
   for _ = 1, 50 do
-    local g = magnitude(o.feedback(seen), "what feedback returns")
-    local excess = logarithm + (1 - 1 / o.p) * math.log(math.max(g, 1e-300))
-    if not implicit or math.abs(excess) < 1e-12 then
+    local g = arguments.nonnegative(o.feedback(seen), "what feedback returns")
+    local excess = logarithm + (1 - 1 / o.p) * math.log(g)
+    if not implicit or g == 0 or math.abs(excess) < 1e-12 then
       return logarithm - excess
     end
     local slope = last and (excess - last_excess) / (logarithm - last) or 1
@@ -163,7 +156,7 @@ end
 ---@return peas.Matrix
 function laws.newton(x, gradient, lambda, f, beta)
   local norm, solution = gradient:norm(), 0 * gradient
-  if norm == 0 then
+  if norm < 1e-290 then
     return solution
   end
   local residual = gradient / -norm

@@ -96,16 +96,20 @@ function Objective:hessian(X, V)
   if length == 0 then
     return V
   end
-  local h = INCREMENT * (size > 0 and size or 1)
-  local ahead = self:grad(X + V / length * h)
-  local change = ahead - self:grad(X - V / length * h)
-  -- Near 0, a step in proportion to X may be lost in the gradient's rounding error.
-  local wanted = math.min(h * INCREMENT * ahead:norm() / change:norm(), INCREMENT)
-  if wanted > 10 * h then
-    h = wanted
-    change = self:grad(X + V / length * h) - self:grad(X - V / length * h)
+  local function quotient(h)
+    local ahead = self:grad(X + V * (h / length))
+    local noise = 1e-14 * ahead:norm() * length / h
+    return (ahead - self:grad(X - V * (h / length))) * (length / (2 * h)), noise
   end
-  return change * (length / (2 * h))
+  local product, noise = quotient(INCREMENT * math.max(size, 1))
+  -- A step in proportion to a small X suits a flat minimum at 0, but may drown in rounding. It is
+  -- taken only where the longer step is seen to be too long.
+  if size > 0 and size < 0.1 then
+    if (quotient(INCREMENT / 2) - product):norm() > 1e-9 * product:norm() + noise then
+      return (quotient(INCREMENT * size))
+    end
+  end
+  return product
 end
 
 --- The user's matrix for a point of the state.

@@ -4,6 +4,7 @@ local objective = require "peas.flow.objective"
 
 --- Steps between two checks of a gradient written in Lua, and of the progress.
 local AUDIT, WINDOW = 64, 5000
+local ARRIVED = "the path arrived at a minimiser"
 local WRONG_GRADIENT = "grad is not the gradient of value: their slopes differ"
 local FAILURES = {
   undefined = "the system has no finite rates ahead",
@@ -97,7 +98,25 @@ function Review:arrival()
   elseif self.stepper.approach:last_way() > 1e-3 * self:scale() then
     return "stalled", "the gradient is lost in its rounding error, but the path has not settled"
   else
-    return "converged", "the path arrived at a minimiser"
+    return "converged", ARRIVED
+  end
+end
+
+--- The status if the last window of steps has achieved too little.
+---@return string? status
+---@return string? message
+function Review:progress()
+  local stepper = self.stepper
+  local share = 1 - self.milestone / stepper.s
+  self.milestone = stepper.s
+  if share < 0.3 and objective.try(stepper.is_noisy, stepper) then
+    return self:trouble(
+      "stalled",
+      "the gradient is too rough for the tolerance; raise rtol or atol"
+    )
+  elseif share <= 1e-3 * math.min(1, 1e6 / self.steps) then
+    local cause = stepper.reason or "the gradient may be discontinuous"
+    return self:trouble("stalled", "the steps have become too short to get on; " .. cause)
   end
 end
 
@@ -113,22 +132,22 @@ function Review:verdict()
     if status then
       return status, message
     end
+    stepper:measure()
   end
   if stepper.size > 1e50 * self.first_size then
     return "diverged", "the trajectory blew up"
   elseif stepper.clocked and stepper.s > 1e220 then
+    -- A law that ignores the point can still send τ to ∞ in finite time.
+    if not stepper.approach and self:is_singular() then
+      return "converged", ARRIVED
+    end
     return self:trouble("stalled", "τ has outgrown the range of floating-point numbers")
   elseif self.steps >= o.max_iter then
     return "max_iter", "the integrator's step limit was reached"
   elseif core.clock() >= o.deadline then
     return "max_seconds", "the time limit was reached"
   elseif self.steps > 0 and self.steps % WINDOW == 0 then
-    local progress = stepper.s - self.milestone
-    self.milestone = stepper.s
-    if progress <= 1e-4 * stepper.s * math.min(1, 1e6 / self.steps) then
-      local cause = stepper.reason or "the gradient may be discontinuous or noisy"
-      return self:trouble("stalled", "the steps have become too short to get on; " .. cause)
-    end
+    return self:progress()
   end
 end
 

@@ -19,7 +19,7 @@ end
 
 local EPSILON, ROOT_EPSILON = 2 ^ -52, 2 ^ -26
 --- Numbers in the state: LU is the faster up to the first, and rescues GMRES up to the second.
-local SMALL, MODERATE = 20, 400
+local SMALL, MODERATE = 32, 400
 local ELAPSED = "elapsed time"
 
 ---@class peas.flow.Stepper
@@ -90,15 +90,15 @@ function Stepper:measure()
   local point_size = self.state[point]:norm()
   self.size = point_size
   for name, part in pairs(self.state) do
-    local size = point_size
-    if type(part) == "number" then
-      size = math.abs(part)
-    elseif name ~= point then
+    local own = name == point and point_size or type(part) == "number" and math.abs(part)
+    local size = own
+    if not own then
       -- A velocity that dies away keeps the rounding errors of the point.
-      size = math.max(part:norm(), 1e-3 * point_size)
-      self.size = math.max(self.size, size)
+      own = part:norm()
+      size, self.size = math.max(own, 1e-3 * point_size), math.max(self.size, own)
     end
-    tolerances[name], increments[name] = rtol * size + atol, ROOT_EPSILON * size + atol
+    tolerances[name] = rtol * size + atol
+    increments[name] = ROOT_EPSILON * math.sqrt(size) * math.sqrt(own) + atol
   end
   if self.clocked then
     tolerances[ELAPSED] = rtol * math.max(self.elapsed, self.first_elapsed)
@@ -157,6 +157,33 @@ function Stepper:at(elapsed)
   return state
 end
 
+--- Whether noise in the gradient is what keeps the steps short. Over an increment, the second
+--- difference of clean rates is some 1e-8 of the first.
+---@return boolean
+function Stepper:is_noisy()
+  local function rates_at(move)
+    local state = setmetatable(
+      { [self.point] = self.state[self.point] + move },
+      { __index = self.state }
+    )
+    return (self:rates(self.elapsed, state))
+  end
+  local point, duration, votes = self.state[self.point], self.elapsed - self.before.elapsed, 0
+  for seed = 1, 5 do
+    local move = seed * self.increments[self.point] * objective.direction(point, seed)
+    local ahead, here, behind, noisy = rates_at(move), rates_at(0), rates_at(-move), false
+    for name, part in pairs(self.state) do
+      if type(part) ~= "number" then
+        local noise = (ahead[name] - 2 * here[name] + behind[name]):norm()
+        local rough = noise > 1e-4 * (ahead[name] - behind[name]):norm()
+        noisy = noisy or rough and noise * duration > 0.01 * self.tolerances[name]
+      end
+    end
+    votes = votes + (noisy and 1 or 0)
+  end
+  return votes >= 2
+end
+
 ---@param system peas.flow.System
 ---@param f peas.flow.Objective
 ---@param state peas.flow.State
@@ -168,21 +195,23 @@ return function(system, f, state, o)
   self.before, self.point = { inner = 0, elapsed = 0 }, system.point or state.y and "y" or "x"
   local rates, scale = self:rates(0, state)
   local point = arguments.matrix(state[self.point], "flow: the state's " .. tostring(self.point))
-  local speed = arguments.matrix(rates[self.point], "the rate of " .. self.point):norm()
-  self.horizon, self.clocked = self.span, scale.clock ~= nil
+  -- The time in which the state would change by its own size bounds the first step.
+  local count, turnover = 0, self.span
+  for name, part in pairs(state) do
+    if type(part) ~= "number" then
+      local speed = arguments.matrix(rates[name], "flow: the rate of " .. name):norm()
+      turnover = math.max(math.min(turnover, (point:norm() + o.atol) / speed), 1e-200)
+    end
+    count = count + (type(part) == "number" and 1 or part.rows * part.cols)
+  end
+  self.horizon, self.clocked = math.min(turnover, math.max(o.t0, 1)), scale.clock ~= nil
   if self.clocked then
-    state[ELAPSED] = 0
-    self.first_elapsed = math.max(math.min(self.span, (point:norm() + o.atol) / speed), 1e-200)
-    self.horizon =
-      math.min(arguments.positive(scale.clock, "flow: the clock at t0") * self.span, 1e300)
+    state[ELAPSED], self.first_elapsed = 0, self.horizon
+    self.horizon = arguments.positive(scale.clock, "flow: the clock at t0") * self.horizon
     self.approach = approach(f, o)
     self.approach:observe(point, 0)
   end
-  local count = 0
   self.names = arguments.keys(state)
-  for _, part in pairs(state) do
-    count = count + (type(part) == "number" and 1 or part.rows * part.cols)
-  end
   local free = not o.linear_solver and not o.keeps_symmetry
   self.dense = o.linear_solver == "dense" or free and count <= SMALL
   self.may_factor = free and not self.dense and count <= MODERATE
