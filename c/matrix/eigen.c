@@ -152,8 +152,13 @@ peas_code peas_eigen_symmetric(peas_eigen *self, int n, const double *x, double 
 peas_code peas_eigen_gram(peas_eigen *self, int n, int length, bool wide, const double *a) {
     PEAS_TRY(begin(self, n));
     peas_tridiagonal *t = &self->reduction;
-    cblas_dsyrk(CblasColMajor, CblasLower, wide ? CblasNoTrans : CblasTrans, n, length, 1, a,
-                wide ? n : length, 0, t->a, t->stride);
+    enum CBLAS_TRANSPOSE first = wide ? CblasNoTrans : CblasTrans, second = wide ? CblasTrans : CblasNoTrans;
+    int rows = wide ? n : length;
+    /* Threads share a narrow triangle so badly that the whole square is done sooner. */
+    if (n >= 100 && n <= 128 && openblas_get_num_threads() > 1)
+        cblas_dgemm(CblasColMajor, first, second, n, n, length, 1, a, rows, a, rows, 0, t->a, t->stride);
+    else
+        cblas_dsyrk(CblasColMajor, CblasLower, first, n, length, 1, a, rows, 0, t->a, t->stride);
     double trace = 0;
     for (int j = 0; j < n; j++)
         trace += t->a[peas_index(t->stride, j, j)];

@@ -26,11 +26,16 @@ static double *left_workspace(peas_spectrum *self) {
     return peas_workspace(self->context, &self->left, (size_t)self->length * self->count);
 }
 
-/* left = A · (the columns of V from `first` on, `width` of them), for A read from `source`. */
-static double *project(peas_spectrum *self, const double *source, int first, int width) {
+/* Room for `length` × `count` doubles. Once V is complete, the reflectors' array is free. */
+static double *room(peas_spectrum *self) {
+    bool complete = self->missing_first == self->missing_last;
+    return complete && self->length == self->count ? self->eigen.reduction.a : left_workspace(self);
+}
+
+/* out = A · (the columns of V from `first` on, `width` of them), for A read from `source`. */
+static void project(const peas_spectrum *self, const double *source, int first, int width, double *out) {
     peas_product(is_wide(self), false, self->length, width, self->count, 1, source,
-                 self->vectors + peas_index(self->count, 0, first), 0, left_workspace(self));
-    return self->left;
+                 self->vectors + peas_index(self->count, 0, first), 0, out);
 }
 
 /* Takes the first n values from the Gram matrix last decomposed, and marks the rough ones. */
@@ -83,8 +88,8 @@ peas_code peas_spectrum_refine(peas_spectrum *self, bool keep_vectors) {
     /* The eigensolver is about to be used again, so this is the last chance to get vectors. */
     peas_spectrum_vectors(self, keep_vectors ? k : self->rough, k);
     for (int n = self->rough; n > 0; n = self->rough) {
-        double *y = project(self, self->source, 0, n);
-        PEAS_TRY(peas_eigen_gram(&self->eigen, n, self->length, false, y));
+        project(self, self->source, 0, n, left_workspace(self));
+        PEAS_TRY(peas_eigen_gram(&self->eigen, n, self->length, false, self->left));
         take_values(self, n);
         int width = keep_vectors ? n : self->rough;
         if (width == 0)
@@ -116,12 +121,12 @@ static bool can_divide(const peas_spectrum *self, const double *values) {
     return true;
 }
 
-/* left = the columns of U from `first` on, orthonormal even where σ is 0. A V = Q L, with the
+/* u = the columns of U from `first` on, orthonormal even where σ is 0. A V = Q L, with the
  * largest columns taken first, leaves L diagonal up to the decomposition's error. */
-static peas_code orthogonalize(peas_spectrum *self, int first) {
+static peas_code orthogonalize(peas_spectrum *self, int first, double *u) {
     int m = self->length, k = self->count, width = k - first;
     int work = k * (k < PEAS_PANEL ? k : PEAS_PANEL);
-    double *u = project(self, self->source, first, width);
+    project(self, self->source, first, width, u);
     double *taus = self->weights, *signs = taus + k, *panel = self->eigen.panel;
     if (LAPACKE_dgeqlf_work(LAPACK_COL_MAJOR, m, width, u, m, taus, panel, work) != 0)
         return PEAS_LAPACK_FAILED;
@@ -138,15 +143,16 @@ peas_code peas_spectrum_left(peas_spectrum *self, const double *values, const do
     *u = peas_spectrum_vectors(self, k, k);
     if (self->symmetric)
         return PEAS_OK;
-    *u = left_workspace(self);
+    double *left = room(self);
+    *u = left;
     while (first < k - 1 && values[first] == 0)
         first++;
     if (self->values[first] <= TRUSTED * largest_value(self) && self->rough == 0)
-        return orthogonalize(self, 0);
+        return orthogonalize(self, 0, left);
     for (int i = 0; i < k; i++)
         self->weights[i] = 1 / peas_max(divisor(self, i) / self->unit, 1e-200);
-    peas_scale_columns(self->length, k, self->weights, project(self, self->source, 0, k),
-                       self->left);
+    project(self, self->source, 0, k, left);
+    peas_scale_columns(self->length, k, self->weights, left, left);
     return PEAS_OK;
 }
 
@@ -158,7 +164,7 @@ peas_code peas_singular_rebuild(peas_spectrum *self, const double *values, peas_
         plateau = (peas_plateau){0, 0, 0, 0};
     int first = plateau.last, width = k - first;
     const double *v = peas_spectrum_vectors(self, 0, first) + peas_index(k, 0, first);
-    double *left = left_workspace(self), *weights = self->weights;
+    double *left = room(self), *weights = self->weights;
     for (int j = 0; divide && j < width; j++)
         weights[j] = (values[first + j] - plateau.slope * self->values[first + j]) /
                      divisor(self, first + j);
@@ -175,9 +181,9 @@ peas_code peas_singular_rebuild(peas_spectrum *self, const double *values, peas_
         return PEAS_OK;
     }
     if (divide)
-        project(self, self->x, first, width);
+        project(self, self->x, first, width, left);
     else
-        PEAS_TRY(orthogonalize(self, first));
+        PEAS_TRY(orthogonalize(self, first, left));
     peas_scale_columns(m, width, divide ? weights : values + first, left, left);
     if (plateau.slope == 1)
         peas_copy((size_t)m * k, self->x, out);
