@@ -1,5 +1,6 @@
 #include "matrix/factor.h"
 
+#include <float.h>
 #include <lapacke.h>
 #include <math.h>
 
@@ -101,19 +102,49 @@ peas_code peas_cholesky(int n, const double *x, double *lower) {
     return PEAS_OK;
 }
 
+/* out = diag(factors) x */
+static void scale_rows(int rows, int cols, const double *factors, const double *x, double *out) {
+    for (int j = 0; j < cols; j++)
+        peas_multiply(rows, factors, x + peas_index(rows, 0, j), out + peas_index(rows, 0, j));
+}
+
+static peas_code lu_code(int info) {
+    return info == 0 ? PEAS_OK : info > 0 ? PEAS_SINGULAR : PEAS_LAPACK_FAILED;
+}
+
+/* LU with partial pivoting of R a C, where the diagonal R and C balance the rows and columns by
+ * powers of two. One step of refinement, on all right sides together, makes up for growth. */
 peas_code peas_linear_solve(peas_context *context, int n, int count, const double *a,
                             const double *b, double *out) {
     size_t size = (size_t)n * n, wide = (size_t)n * count;
-    double *matrix = peas_doubles(context, size), *factors = peas_doubles(context, size);
-    double *right = peas_doubles(context, wide), *work = peas_doubles(context, 4 * (size_t)n);
-    double *scales = peas_doubles(context, 2 * (size_t)n);
-    double *errors = peas_doubles(context, 2 * (size_t)count), condition;
-    int *integers = context->allocate(context, 2 * (size_t)n, sizeof(int));
-    char equilibrated;
-    PEAS_TRY(checked_copy(size, a, matrix));
-    PEAS_TRY(checked_copy(wide, b, right));
-    int info = LAPACKE_dgesvx_work(LAPACK_COL_MAJOR, 'E', 'N', n, count, matrix, n, factors, n,
-                                   integers, &equilibrated, scales, scales + n, right, n, out, n,
-                                   &condition, errors, errors + count, work, integers + n);
-    return info == 0 ? PEAS_OK : info > 0 ? PEAS_SINGULAR : PEAS_LAPACK_FAILED;
+    if (!peas_all_finite(size, a) || !peas_all_finite(wide, b))
+        return PEAS_NOT_FINITE;
+    double *lu = peas_doubles(context, size), *residual = peas_doubles(context, wide);
+    double *r = peas_doubles(context, 6 * (size_t)n), *c = r + n, *work = c + n, unused[3], rcond;
+    int *pivots = context->allocate(context, 2 * (size_t)n, sizeof(int));
+    PEAS_TRY(lu_code(
+        LAPACKE_dgeequb_work(LAPACK_COL_MAJOR, n, n, a, n, r, c, unused, unused + 1, unused + 2)));
+    scale_rows(n, n, r, a, lu);
+    peas_scale_columns(n, n, c, lu, lu);
+    double norm = LAPACKE_dlange_work(LAPACK_COL_MAJOR, '1', n, n, lu, n, work);
+    PEAS_TRY(lu_code(LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, lu, n, pivots)));
+    PEAS_TRY(lu_code(
+        LAPACKE_dgecon_work(LAPACK_COL_MAJOR, '1', n, lu, n, norm, &rcond, work, pivots + n)));
+    if (!(rcond >= DBL_EPSILON / 2))
+        return PEAS_SINGULAR;
+
+    peas_fill(wide, 0, out);
+    for (int pass = 0; pass < 2; pass++) {
+        peas_copy(wide, b, residual);
+        if (pass > 0)
+            peas_product(false, false, n, count, n, -1, a, out, 1, residual);
+        scale_rows(n, count, r, residual, residual);
+        if (!peas_all_finite(wide, residual))
+            return PEAS_NOT_FINITE;
+        PEAS_TRY(lu_code(
+            LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, 'N', n, count, lu, n, pivots, residual, n)));
+        scale_rows(n, count, c, residual, residual);
+        peas_combine(wide, 1, out, 1, residual, out);
+    }
+    return peas_all_finite(wide, out) ? PEAS_OK : PEAS_NOT_FINITE;
 }

@@ -1,4 +1,5 @@
 local cases = require "spec.kernel.cases"
+local fails = require "spec.support.fails"
 local matrix = require("peas").matrix
 
 local function tridiagonal(n, diagonal, beside)
@@ -119,5 +120,37 @@ describe("svd", function()
         end
       end
     end
+  end)
+end)
+
+describe("solve", function()
+  it("is accurate where rows and columns differ wildly in scale", function()
+    local A, X = matrix.randn(30, 30, 1), matrix.randn(30, 7, 2)
+    local function scales(seed)
+      return matrix.diag(matrix.rand(30, 1, seed):map(function(share)
+        return 10 ^ (seed * 6 * (share - 0.5))
+      end))
+    end
+    local rows, cols = scales(40), scales(2)
+    assert.matrix_near(X, cols * (rows * A * cols):solve(rows * A * X), 1e-12)
+  end)
+
+  it("makes up for the growth of Wilkinson's matrix", function()
+    local A, X = matrix.eye(45):general(), matrix.randn(45, 3, 1)
+    for i = 1, 45 do
+      for j = 1, i - 1 do
+        A:set(i, j, -1)
+      end
+      A:set(i, 45, 1)
+    end
+    assert.matrix_near(X, A:solve(A * X), 1e-14)
+  end)
+
+  it("refuses a singular matrix and an answer that overflows", function()
+    local B, rounded = matrix.ones(2, 1), matrix.new { { 1, 1 }, { 1, 1 + 2 ^ -52 } }
+    for _, A in ipairs({ matrix.zeros(2), matrix.ones(2), rounded }) do
+      fails("singular to working precision", A.solve, A, B)
+    end
+    fails("overflowed", B.solve, matrix.eye(2) * 1e-200, B * 1e200)
   end)
 end)
