@@ -2,11 +2,11 @@
  * its product, like the one with Q, is left until the caller knows which vectors it needs. */
 #include "matrix/eigen.h"
 
-#include <cblas.h>
 #include <lapacke.h>
 #include <math.h>
 
 #include "matrix/matrix.h"
+#include "matrix/product.h"
 #include "matrix/vector.h"
 
 static size_t halves_size(int n) {
@@ -40,10 +40,11 @@ static void join_vectors(peas_eigen *self, int n, const double *halves, int firs
         int width = last - first < PEAS_PANEL ? last - first : PEAS_PANEL;
         for (int j = 0; j < width; j++)
             peas_secular_vector(self->secular, first + j, self->panel + peas_index(n, 0, j));
-        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, top, width, top, 1, halves, top,
-                    self->panel, n, 0, out, n);
-        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, bottom, width, bottom, 1,
-                    halves + (size_t)top * top, bottom, self->panel + top, n, 0, out + top, n);
+        peas_block_product(top, width, top, 1, (peas_block){halves, top, false},
+                           (peas_block){self->panel, n, false}, 0, out, n);
+        peas_block_product(bottom, width, bottom, 1,
+                           (peas_block){halves + (size_t)top * top, bottom, false},
+                           (peas_block){self->panel + top, n, false}, 0, out + top, n);
     }
 }
 
@@ -152,13 +153,7 @@ peas_code peas_eigen_symmetric(peas_eigen *self, int n, const double *x, double 
 peas_code peas_eigen_gram(peas_eigen *self, int n, int length, bool wide, const double *a) {
     PEAS_TRY(begin(self, n));
     peas_tridiagonal *t = &self->reduction;
-    enum CBLAS_TRANSPOSE first = wide ? CblasNoTrans : CblasTrans, second = wide ? CblasTrans : CblasNoTrans;
-    int rows = wide ? n : length;
-    /* Threads share a narrow triangle so badly that the whole square is done sooner. */
-    if (n >= 100 && n <= 128 && openblas_get_num_threads() > 1)
-        cblas_dgemm(CblasColMajor, first, second, n, n, length, 1, a, rows, a, rows, 0, t->a, t->stride);
-    else
-        cblas_dsyrk(CblasColMajor, CblasLower, first, n, length, 1, a, rows, 0, t->a, t->stride);
+    peas_block_square(n, length, 1, (peas_block){a, wide ? n : length, !wide}, 0, t->a, t->stride);
     double trace = 0;
     for (int j = 0; j < n; j++)
         trace += t->a[peas_index(t->stride, j, j)];

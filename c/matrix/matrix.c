@@ -5,6 +5,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "matrix/product.h"
 #include "matrix/vector.h"
 
 void *peas_prepare_pages(void *block, size_t bytes) {
@@ -84,8 +85,8 @@ void peas_product(bool transpose_a, bool transpose_b, int m, int n, int k, doubl
         cblas_dgemv(CblasColMajor, form, a_rows, transpose_a ? m : k, alpha, a, a_rows, b, 1, beta,
                     c, 1);
     else
-        cblas_dgemm(CblasColMajor, form, transpose_b ? CblasTrans : CblasNoTrans, m, n, k, alpha, a,
-                    a_rows, b, transpose_b ? n : k, beta, c, m);
+        peas_block_product(m, n, k, alpha, (peas_block){a, a_rows, transpose_a},
+                           (peas_block){b, transpose_b ? n : k, transpose_b}, beta, c, m);
 }
 
 /* Steele, Lea and Flood's SplitMix64. */

@@ -33,7 +33,8 @@ static double *room(peas_spectrum *self) {
 }
 
 /* out = A · (the columns of V from `first` on, `width` of them), for A read from `source`. */
-static void project(const peas_spectrum *self, const double *source, int first, int width, double *out) {
+static void project(const peas_spectrum *self, const double *source, int first, int width,
+                    double *out) {
     peas_product(is_wide(self), false, self->length, width, self->count, 1, source,
                  self->vectors + peas_index(self->count, 0, first), 0, out);
 }

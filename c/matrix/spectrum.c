@@ -1,9 +1,9 @@
 #include "matrix/spectrum.h"
 
-#include <cblas.h>
 #include <math.h>
 
 #include "matrix/matrix.h"
+#include "matrix/product.h"
 #include "matrix/singular.h"
 #include "matrix/vector.h"
 
@@ -90,8 +90,7 @@ static void accumulate(peas_spectrum *self, double sign, double *out) {
             peas_scale(n, sqrt(sign * self->weights[i]), self->vectors + peas_index(n, 0, i),
                        panel + peas_index(n, 0, width++));
         if (width == PEAS_PANEL || (width > 0 && i == n - 1)) {
-            cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, n, width, sign, panel, n, 1, out,
-                        n);
+            peas_block_square(n, width, sign, (peas_block){panel, n, false}, 1, out, n);
             width = 0;
         }
     }

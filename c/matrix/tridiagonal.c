@@ -5,10 +5,11 @@
 #include <math.h>
 
 #include "matrix/matrix.h"
+#include "matrix/product.h"
 #include "matrix/vector.h"
 
-/* Reflectors are applied BLOCK at a time. Up to CACHED rows the matrix stays in the cache, where
- * one thread that reads it once per reflector beats LAPACK. */
+/* Reflectors are applied at most BLOCK at a time. Up to CACHED rows the matrix stays in the cache,
+ * where one thread that reads it once per reflector beats LAPACK. */
 enum { BLOCK = 48, CACHED = 800 };
 
 #if defined(__x86_64__)
@@ -136,16 +137,20 @@ void peas_tridiagonal_reduce(peas_tridiagonal *self) {
         reduce_fused(self);
 }
 
+static int block_size(const peas_tridiagonal *self) {
+    return self->n <= 320 ? 32 : BLOCK;
+}
+
 /* Writes `width` reflectors from number `first` on as I − V T Vᵀ, with T upper triangular. */
 static void form_block(peas_tridiagonal *self, int first, int width) {
     double *v = self->a + peas_index(self->stride, first + 1, first), *products = self->work;
-    double *t = self->triangles + peas_index(BLOCK, 0, first);
+    double *t = self->triangles + peas_index(block_size(self), 0, first);
     for (int j = 0; j < width; j++) {
         peas_fill(j, 0, v + peas_index(self->stride, 0, j));
         v[peas_index(self->stride, j, j)] = 1;
     }
-    cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, width, width, self->n - first - 1, 1, v,
-                self->stride, v, self->stride, 0, products, width);
+    peas_block_product(width, width, self->n - first - 1, 1, (peas_block){v, self->stride, true},
+                       (peas_block){v, self->stride, false}, 0, products, width);
     peas_fill((size_t)width * width, 0, t);
     for (int j = 0; j < width; j++) {
         double *column = t + peas_index(width, 0, j), tau = self->taus[first + j];
@@ -157,23 +162,23 @@ static void form_block(peas_tridiagonal *self, int first, int width) {
 }
 
 void peas_tridiagonal_apply(peas_tridiagonal *self, int count, double *vectors) {
-    int n = self->n;
+    int n = self->n, block = block_size(self);
     if (n < 2)
         return;
-    for (int first = (n - 2) / BLOCK * BLOCK; first >= 0; first -= BLOCK) {
-        int height = n - first - 1, width = height < BLOCK ? height : BLOCK;
+    for (int first = (n - 2) / block * block; first >= 0; first -= block) {
+        int height = n - first - 1, width = height < block ? height : block;
         if (!self->blocked)
             form_block(self, first, width);
-        const double *v = self->a + peas_index(self->stride, first + 1, first);
-        const double *t = self->triangles + peas_index(BLOCK, 0, first);
+        peas_block v = {self->a + peas_index(self->stride, first + 1, first), self->stride, false};
+        peas_block t = {self->triangles + peas_index(block, 0, first), width, true};
         double *rows = vectors + first + 1, *inner = self->work;
         double *mixed = inner + (size_t)count * width;
-        cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, count, width, height, 1, rows, n, v,
-                    self->stride, 0, inner, count);
-        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, count, width, width, 1, inner, count,
-                    t, width, 0, mixed, count);
-        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, height, count, width, -1, v,
-                    self->stride, mixed, count, 1, rows, n);
+        peas_block_product(count, width, height, 1, (peas_block){rows, n, true}, v, 0, inner,
+                           count);
+        peas_block_product(count, width, width, 1, (peas_block){inner, count, false}, t, 0, mixed,
+                           count);
+        peas_block_product(height, count, width, -1, v, (peas_block){mixed, count, true}, 1, rows,
+                           n);
     }
     self->blocked = true;
 }
