@@ -73,7 +73,8 @@ function sample.margin(text, records, separator, missing)
   return separator ~= " " and (has_words or not missing) and margin or 0
 end
 
---- The lines of records that have a line end in quotes, under any separator.
+--- The lines of records that have a line end in quotes, under any separator that leaves no quote
+--- unpaired.
 ---@param samples table<string, peas.Record[]>
 ---@return table<integer, boolean>
 local function quoted_lines(samples)
@@ -81,7 +82,8 @@ local function quoted_lines(samples)
   for _, records in pairs(samples) do
     for _, record in ipairs(records) do
       local last = math.min(record.after.line - 1, record.line + MOST_RECORDS)
-      for line = record.line, last > record.line and last or 0 do
+      local spans = last > record.line and not record.kinds:find("x")
+      for line = record.line, spans and last or 0 do
         lines[line] = true
       end
     end
