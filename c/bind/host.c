@@ -75,9 +75,9 @@ static int do_nothing(lua_State *L) {
 /* A signal handler, such as the interpreter's for Ctrl-C, stops a script through a hook on the main
  * thread that fires at once. A call lets it fire. A coroutine borrows the hook for that call; if
  * the hook then removes itself, the main thread loses it too, so that one press is one error. */
-static void poll(peas_context *context) {
+static void let_hook_fire(lua_State *L) {
     const int urgent = LUA_MASKCALL | LUA_MASKCOUNT;
-    lua_State *L = ((peas_host *)context)->state, *thread = main_thread(L);
+    lua_State *thread = main_thread(L);
     if ((lua_gethookmask(thread) & urgent) != urgent || lua_gethookcount(thread) != 1)
         return;
     lua_pushcfunction(L, do_nothing);
@@ -96,6 +96,10 @@ static void poll(peas_context *context) {
         lua_error(L);
 }
 
+static void poll(peas_context *context) {
+    let_hook_fire(((peas_host *)context)->state);
+}
+
 void *peas_push_host(lua_State *L, size_t bytes) {
     peas_host *host = memset(lua_newuserdatauv(L, bytes, 1), 0, bytes);
     host->context.allocate = allocate;
@@ -108,11 +112,11 @@ void *peas_push_host(lua_State *L, size_t bytes) {
 
 void peas_enter_host(lua_State *L, int index) {
     peas_host *host = lua_touserdata(L, index);
+    let_hook_fire(L); /* for the loops that are written in Lua and run in a coroutine */
     if (host->busy)
         luaL_error(L, "this workspace is in use, or was abandoned by an error");
     host->state = L;
     host->index = lua_absindex(L, index);
-    poll(&host->context); /* for the loops that are written in Lua and run in a coroutine */
     host->busy = true;
 }
 

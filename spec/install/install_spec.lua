@@ -39,7 +39,7 @@ describe("an installed peas", function()
     shell.write(folder("config.lua"), "rocks_servers = {}\n")
     -- Whatever this machine's `lua` is, nothing may depend on it.
     lfs.mkdir(folder("bin"))
-    shell.write(folder("bin/lua"), "#!/bin/sh\necho 'lua is not 5.4 here' >&2; exit 1\n")
+    shell.write(folder("bin/lua"), "#!/bin/sh\nexit 1\n")
     shell.check("chmod +x " .. quote(folder("bin/lua")))
     local make = ("make install BUILD=%s TREE=%s"):format(quote(folder("build")), quote(tree))
     shell.check(as_user(lfs.currentdir(), make))
@@ -59,6 +59,15 @@ describe("an installed peas", function()
 
   it("runs the paper's experiment outside the checkout", function()
     runs_the_paper(tree, "paper", "")
+  end)
+
+  it("integrates a flow", function()
+    local x = script [[
+      local peas = require "peas"
+      local options = { system = "steepest_descent", t_end = 2 }
+      print(peas.flow(peas.fn.frobenius_sq(0.5), peas.matrix.ones(1), options).x[1])
+    ]]
+    assert.near(math.exp(-1), assert(tonumber(x), x), 1e-8)
   end)
 
   it("has every module and every subcommand", function()
