@@ -11,7 +11,6 @@ import sys
 import time
 
 import numpy as np
-import scipy.linalg
 from scipy.linalg.blas import dnrm2
 from scipy.special import wrightomega, xlogy
 
@@ -69,13 +68,6 @@ def norm(x):
     return dnrm2(x.ravel("K"))
 
 
-def thin_svd(matrix):
-    try:
-        return np.linalg.svd(matrix, full_matrices=False)
-    except np.linalg.LinAlgError:  # divide and conquer can fail on iterates that are nearly 0
-        return scipy.linalg.svd(matrix, full_matrices=False, lapack_driver="gesvd")
-
-
 def run(method, prox, y, velocity):
     """The values f(prox(y_k)). The prox of a step is also the envelope's prox at the new point."""
     point, value = prox(y, GAMMA)
@@ -89,7 +81,7 @@ def run(method, prox, y, velocity):
         elif method == "velocity":
             step = velocity**-0.5
         elif method != "ppa":
-            step = ((first if method == "scale-free" else 1) / gradient) ** 0.5
+            step = (first if method == "scale-free" else 1) ** 0.5 / gradient**0.5
         point, value = prox(base, step + GAMMA)
         previous, y = y, GAMMA / (step + GAMMA) * base + step / (step + GAMMA) * point
         values.append(value)
@@ -113,7 +105,7 @@ def main(mode, panel, path, *methods):
             spectrum, left = np.linalg.eigh(matrix)
             right = left.T
         else:
-            left, spectrum, right = thin_svd(matrix)
+            left, spectrum, right = np.linalg.svd(matrix, full_matrices=False)
         x, result = on_spectrum(spectrum, t)
         return (left * x) @ right, result
 
