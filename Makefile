@@ -10,7 +10,7 @@ BUILD_PACKAGES := gcc libc6-dev pkg-config=pkg-config lua5.4 liblua5.4-dev libla
                   libopenblas-dev
 RUN_PACKAGES := $(BUILD_PACKAGES) lua-argparse lua-filesystem gnuplot-nox=gnuplot
 ROCK_PACKAGES := $(RUN_PACKAGES) luarocks zip unzip
-TEST_PACKAGES := $(ROCK_PACKAGES) lua-busted libsundials-dev git procps
+TEST_PACKAGES := $(ROCK_PACKAGES) lua-busted libsundials-dev git procps locales
 LINT_PACKAGES := $(BUILD_PACKAGES) libsundials-dev lua-check clang-format clang-tidy npm=npm
 FUZZ_PACKAGES := $(BUILD_PACKAGES) clang libclang-rt-dev
 SLURM_PACKAGES := $(TEST_PACKAGES) slurmctld slurmd slurm-client munge iproute2

@@ -1,5 +1,6 @@
 -- The methods against each other on sums, to a relative duality gap of 1e-8.
 local harness = require "spec.bench.harness"
+local merged = require "peas.merged"
 local peas = require "peas"
 local problems = require "spec.bench.problems"
 local matrix, models = peas.matrix, peas.models
@@ -23,12 +24,7 @@ local function compare(title, model, X, own, has_gradient)
   harness.title(title .. ": time as a multiple of admm's")
   local unit
   for _, method in ipairs(methods) do
-    local options = { max_seconds = 10 }
-    for _, fields in ipairs { own, method[2] } do
-      for name, value in pairs(fields) do
-        options[name] = value
-      end
-    end
+    local options = merged({ max_seconds = 10 }, own, method[2])
     if has_gradient or not method.needs_gradient then
       local seconds, run = harness.time(unit and 1 or 3, function()
         return model(X, options)

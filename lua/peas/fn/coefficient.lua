@@ -81,6 +81,14 @@ function coefficient.check(value, name, check)
   return value:copy()
 end
 
+--- Checks a weight or a radius, which is 1 by default.
+---@param value any
+---@param name string
+---@return number
+function coefficient.size(value, name)
+  return value == nil and 1.0 or arguments.nonnegative(value, name) + 0.0
+end
+
 --- The shape of the matrices among the arguments, which must agree; nothing if there are none.
 ---@param owner string
 ---@param ... peas.Coefficient|peas.Function

@@ -4,18 +4,10 @@ local coefficient = require "peas.fn.coefficient"
 local node = require "peas.fn.node"
 local separable = require "peas.fn.separable"
 
-local named, text = node.named, coefficient.text
+local named, size, text = node.named, coefficient.size, coefficient.text
 
 ---@class peas.fn
 local fn = {}
-
---- A weight or a radius, 1 by default.
----@param value any
----@param name string
----@return number
-local function size(value, name)
-  return value == nil and 1.0 or arguments.nonnegative(value, name) + 0.0
-end
 
 ---@param count number
 ---@param cap number

@@ -1,14 +1,12 @@
 --- The catalogue of functions. docs/functions.md has the table.
 require "peas.fn.traits"
 require "peas.fn.methods"
+local merged = require "peas.merged"
 
----@class peas.fn
-local fn = {}
-
-for _, part in ipairs { "entrywise", "linear_maps", "spectral", "custom" } do
-  for name, make in pairs(require("peas.fn." .. part)) do
-    fn[name] = make
-  end
-end
-
-return fn
+---@type peas.fn
+return merged(
+  (require "peas.fn.entrywise"),
+  (require "peas.fn.linear_maps"),
+  (require "peas.fn.spectral"),
+  (require "peas.fn.custom")
+)

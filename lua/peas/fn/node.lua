@@ -2,6 +2,7 @@
 --- its fields), and its traits follow from its kind and its parts. Nodes never change.
 local arguments = require "peas.arguments"
 local coefficient = require "peas.fn.coefficient"
+local merged = require "peas.merged"
 
 ---@class peas.Function
 ---@field convex boolean
@@ -99,26 +100,13 @@ function node.new(kind, f)
   return setmetatable(f, Function)
 end
 
----@param f table
----@return table
-local function fields(f)
-  local copy = {}
-  for key, value in pairs(f) do
-    copy[key] = value
-  end
-  return copy
-end
-
 --- Another function of the same kind: the fields of f, with some replaced.
 ---@param f peas.Function
 ---@param changes table
 ---@return peas.Function
 function node.changed(f, changes)
-  local copy = fields(f)
+  local copy = merged(f, changes)
   copy.addends, copy.primal = nil, nil
-  for key, value in pairs(changes) do
-    copy[key] = value
-  end
   return node.new(f.kind, copy)
 end
 
@@ -127,7 +115,7 @@ end
 ---@param image fun(child: peas.Function): peas.Function
 ---@return peas.Function
 function node.mapped(f, image)
-  local copy = fields(f)
+  local copy = merged(f)
   copy.addends, copy.primal, copy.rows, copy.cols = nil, nil, nil, nil
   copy.inner, copy.second = f.inner and image(f.inner), f.second and image(f.second)
   copy.terms = f.terms and {}
@@ -143,7 +131,7 @@ end
 ---@param ... any
 ---@return peas.Function
 function node.named(f, format, ...)
-  local copy = setmetatable(fields(f), Function)
+  local copy = setmetatable(merged(f), Function)
   copy.formula = format:format(...)
   return copy
 end

@@ -3,6 +3,7 @@
 --- over the entries x, each within [lower, upper].
 local arguments = require "peas.arguments"
 local coefficient = require "peas.fn.coefficient"
+local merged = require "peas.merged"
 local node = require "peas.fn.node"
 
 local separable = {}
@@ -83,12 +84,7 @@ local function add_curved(list, terms, c)
     for i, other in ipairs(list) do
       at = term.name and other.name == term.name and other.parameter == term.parameter and i or at
     end
-    local copy = {}
-    for key, value in pairs(term) do
-      copy[key] = value
-    end
-    copy.weight = c * term.weight + (list[at] and list[at].weight or 0)
-    list[at] = copy
+    list[at] = merged(term, { weight = c * term.weight + (list[at] and list[at].weight or 0) })
   end
   return list
 end

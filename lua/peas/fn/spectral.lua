@@ -1,11 +1,12 @@
 --- The two lifts, and the catalogue's spectral functions.
 local arguments = require "peas.arguments"
+local coefficient = require "peas.fn.coefficient"
 local entrywise = require "peas.fn.entrywise"
 local matrix = require "peas.matrix"
 local node = require "peas.fn.node"
 local separable = require "peas.fn.separable"
 
-local named = node.named
+local named, size = node.named, coefficient.size
 
 ---@class peas.fn
 local fn = {}
@@ -81,13 +82,6 @@ function fn.of_singular_values(g)
 end
 
 local of_eigenvalues, of_singular_values = fn.of_eigenvalues, fn.of_singular_values
-
----@param value any
----@param name string
----@return number
-local function size(value, name)
-  return value == nil and 1 or arguments.nonnegative(value, name)
-end
 
 --- −log det X on X ≻ 0.
 ---@return peas.Function

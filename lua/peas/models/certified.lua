@@ -2,6 +2,7 @@
 local arguments = require "peas.arguments"
 local checks = require "peas.solve.options"
 local core = require "peas.core"
+local merged = require "peas.merged"
 local run = require "peas.run"
 local solve = require "peas.solve"
 
@@ -39,12 +40,7 @@ local NO_SOLUTION = "there is no solution: "
 ---@return peas.SolveOptions
 ---@return table own
 function certified.options(given, own, owner)
-  local all = {}
-  for _, group in ipairs { checks, own } do
-    for name, check in pairs(group) do
-      all[name] = check
-    end
-  end
+  local all = merged(checks, own)
   all.gap = nil
   local options, specific = arguments.options(given, all, owner), {}
   for name in pairs(own) do
@@ -52,19 +48,6 @@ function certified.options(given, own, owner)
   end
   options.tol = options.tol or 1e-8
   return options, specific
-end
-
---- The fields of the tables in one; later ones win.
----@param ... table
----@return table
-function certified.merged(...)
-  local merged = {}
-  for _, fields in ipairs { ... } do
-    for key, value in pairs(fields) do
-      merged[key] = value
-    end
-  end
-  return merged
 end
 
 --- The run of a problem that has no solution.
@@ -128,7 +111,7 @@ function certified.solve(problem, options)
   certified.free_temporaries(problem.start)
   local first_gap, solved = gap, gap <= options.tol
 
-  local settings = certified.merged({ step = problem.step }, options, { spectral = false })
+  local settings = merged({ step = problem.step }, options, { spectral = false })
   local last = { k = 0, residual = math.huge, gap = gap }
   settings.max_iter = solved and 0 or settings.max_iter or 10000
   function settings.gap(state)

@@ -7,6 +7,7 @@ local core = require "peas.core"
 local data = require "peas.models.data"
 local fn = require "peas.fn"
 local matrix = require "peas.matrix"
+local merged = require "peas.merged"
 
 ---@class peas.GlassoOptions: peas.SolveOptions
 ---@field alpha number|peas.Matrix
@@ -134,8 +135,7 @@ local function solve_blocks(blocks, n, offset, options)
     if size == 1 and not last then
       known = { value = known.value + 1, lower = known.lower + 1 }
     else
-      local settings =
-        certified.merged(options, { max_seconds = math.max(0, deadline - core.clock()) })
+      local settings = merged(options, { max_seconds = math.max(0, deadline - core.clock()) })
       if not last then
         settings.on_iteration, settings.verbose = nil, nil
       end
@@ -226,13 +226,13 @@ end
 function models.glasso_path(S, alphas, options)
   arguments.table(alphas, "glasso_path: alphas")
   if options == nil and #alphas == 0 then
-    options, alphas = certified.merged(alphas), alphas.alphas or alphas.alpha
+    options, alphas = merged(alphas), alphas.alphas or alphas.alpha
     options.alphas = nil
   end
   local runs, warm = {}, {}
   options = arguments.table(options or {}, "glasso_path: options")
   for i, alpha in ipairs(arguments.table(alphas, "glasso_path: the list of alphas")) do
-    runs[i] = models.glasso(S, certified.merged(options, warm, { alpha = alpha }))
+    runs[i] = models.glasso(S, merged(options, warm, { alpha = alpha }))
     runs[i].alpha, warm = alpha, { start = runs[i].x }
   end
   return runs

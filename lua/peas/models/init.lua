@@ -1,12 +1,9 @@
 --- Models with certified answers. docs/models.md describes them.
+local merged = require "peas.merged"
 
----@class peas.models
-local models = {}
-
-for _, part in ipairs { "glasso", "correlation", "low_rank" } do
-  for name, model in pairs(require("peas.models." .. part)) do
-    models[name] = model
-  end
-end
-
-return models
+---@type peas.models
+return merged(
+  (require "peas.models.glasso"),
+  (require "peas.models.correlation"),
+  (require "peas.models.low_rank")
+)

@@ -1,5 +1,6 @@
 --- The options of peas.solve.
 local arguments = require "peas.arguments"
+local merged = require "peas.merged"
 local methods = require "peas.solve.methods"
 
 ---@class peas.SolveOptions
@@ -60,8 +61,5 @@ local checks = {
   verbose = arguments.boolean,
   spectral = arguments.boolean,
 }
-for name, check in pairs(methods.options) do
-  checks[name] = check
-end
 
-return checks
+return merged(checks, methods.options)
