@@ -2,8 +2,8 @@ local support = require "spec.faults.support"
 
 local IN_COROUTINE = "coroutine.wrap(work)()"
 
--- Runs `work` through `runner`, with Ctrl-C pressed in the middle. Each singular value prox takes
--- one dsyrk; returns how many more followed, and the error. A solve afterwards must work as ever.
+-- Runs `work` through `runner`, with Ctrl-C pressed in the middle. Returns how many more
+-- decompositions followed, and the error. A solve afterwards must work as ever.
 local function interrupt(work, runner, before)
   local output = support.check(([[
     assert(package.loadlib(%q, "*"))
@@ -14,7 +14,7 @@ local function interrupt(work, runner, before)
       peas.solve(g, X, { method = method, step = step, tol = 0, max_iter = 1e9, spectral = false })
     end
     local function work() %s; %s end
-    probe.watchdog(30)
+    probe.watchdog(5)
     local _, problem = pcall(function() %s end)
     print(lapack.interrupt(0), problem)
     assert(peas.solve(f, X).status == "converged")

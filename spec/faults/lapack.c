@@ -1,6 +1,7 @@
-/* Loaded globally before peas, this stands in front of LAPACKE, to make calls fail, and of dsyrk,
- * to press Ctrl-C at an exact point inside C. It is also the module `lapack`, which says when. */
-#include <cblas.h>
+/* Loaded globally before peas, this stands in front of LAPACKE, to make calls fail, and of peas's
+ * singular value decomposition, to press Ctrl-C at an exact point inside C. It is also the module
+ * `lapack`, which says when. */
+#define _GNU_SOURCE
 #include <dlfcn.h>
 #include <lapacke.h>
 #include <math.h>
@@ -49,15 +50,17 @@ ROUTINE(dgesvx, x,
 
 static lua_Integer countdown;
 
-void cblas_dsyrk(CBLAS_ORDER order, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, int n, int k,
-                 double alpha, const double *a, int lda, double beta, double *c, int ldc) {
-    __typeof__(cblas_dsyrk) *real = dlsym(dlopen("libopenblas.so.0", RTLD_LAZY), "cblas_dsyrk");
+int peas_spectrum_singular(void *spectrum, const double *x) {
+    Dl_info caller;
+    dladdr(__builtin_return_address(0), &caller);
+    int (*real)(void *, const double *) = dlsym(dlopen(caller.dli_fname, RTLD_LAZY), __func__);
     if (--countdown == 0)
         raise(SIGINT);
-    real(order, uplo, trans, n, k, alpha, a, lda, beta, c, ldc);
+    return real(spectrum, x);
 }
 
-/* interrupt(n) presses Ctrl-C in the n-th coming dsyrk. Returns the calls since the last press. */
+/* interrupt(n) presses Ctrl-C in the n-th coming decomposition. Returns how many have followed the
+ * last press. */
 static int interrupt(lua_State *L) {
     lua_pushinteger(L, -countdown);
     countdown = luaL_checkinteger(L, 1);
