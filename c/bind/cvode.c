@@ -11,7 +11,7 @@
 #define INTEGRATOR_TYPE "peas.integrator"
 
 enum { MOST_PARTS = 32, MOST_DENSE = 10000 };
-enum { NAMES = 1, RATES }; /* an integrator's user values */
+enum { NAMES = 1, RATES, BLOCK }; /* an integrator's user values */
 
 typedef struct {
     peas_ode *ode; /* NULL once closed */
@@ -144,7 +144,7 @@ static int new_integrator(lua_State *L) {
     double stop = luaL_optnumber(L, 5, INFINITY);
     luaL_argcheck(L, stop > 0, 5, "a time > 0 expected");
     lua_settop(L, 3);
-    integrator *self = memset(lua_newuserdatauv(L, sizeof *self, 2), 0, sizeof *self);
+    integrator *self = memset(lua_newuserdatauv(L, sizeof *self, BLOCK), 0, sizeof *self);
     luaL_setmetatable(L, INTEGRATOR_TYPE);
     lua_insert(L, 1);
     lua_setiuservalue(L, 1, RATES);
@@ -153,7 +153,9 @@ static int new_integrator(lua_State *L) {
     read_layout(L, self, 2, 3);
     double *start = lua_newuserdatauv(L, self->problem.size * sizeof(double), 0);
     read_state(L, self, 3, 1, start);
-    self->ode = peas_ode_new(&self->problem, start);
+    void *block = lua_newuserdatauv(L, peas_ode_bytes(&self->problem), 0);
+    lua_setiuservalue(L, 1, BLOCK);
+    self->ode = peas_ode_new(block, &self->problem, start);
     if (!self->ode)
         return luaL_error(L, "not enough memory");
     lua_settop(L, 1);
@@ -218,6 +220,8 @@ static int step(lua_State *L) {
     self->broken = code != PEAS_ODE_OK;
     if (code == PEAS_ODE_ABORTED)
         return lua_error(L);
+    if (code == PEAS_ODE_NO_MEMORY)
+        return luaL_error(L, "not enough memory");
     if (code != PEAS_ODE_OK) {
         lua_pushnil(L);
         lua_pushstring(L, failures[code]);
@@ -244,6 +248,8 @@ static int close_integrator(lua_State *L) {
     integrator *self = check_idle(L);
     peas_ode_free(self->ode);
     self->ode = NULL;
+    lua_pushnil(L);
+    lua_setiuservalue(L, 1, BLOCK);
     return 0;
 }
 

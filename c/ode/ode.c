@@ -2,7 +2,6 @@
 
 #include <cvode/cvode.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sunlinsol/sunlinsol_dense.h>
 #include <sunlinsol/sunlinsol_spgmr.h>
@@ -14,14 +13,15 @@
 #error "peas-flow needs SUNDIALS 6 or 7 in double precision"
 #endif
 
-enum { KRYLOV_DIMENSION = 30 };
+/* CVODE, its Newton method and this file use 18 vectors, and GMRES its dimension and 3 more. */
+enum { KRYLOV_DIMENSION = 30, VECTORS = 28 };
 
 struct peas_ode {
     const peas_ode_problem *problem;
     SUNContext context;
     void *cvode;
     N_Vector state, between;
-    SUNMatrix jacobian;
+    SUNMatrix matrix;
     SUNLinearSolver solver;
     bool aborted;
 };
@@ -85,17 +85,23 @@ static int jacobian_times(N_Vector direction, N_Vector product, double time, N_V
     return outcome;
 }
 
-static int fill_jacobian(double time, N_Vector state, N_Vector rates, SUNMatrix jacobian,
-                         void *data, N_Vector unit, N_Vector column, N_Vector work) {
+/* I − γ J, always with a fresh Jacobian. Under one that is too stiff, as that of α/t soon is,
+ * Newton's corrections are small and pass for convergence. */
+static int newton_matrix(double time, N_Vector state, N_Vector rates, SUNMatrix matrix,
+                         int may_reuse, int *is_fresh, double gamma, void *data, N_Vector unit,
+                         N_Vector column, N_Vector work) {
+    (void)may_reuse;
     size_t size = ((peas_ode *)data)->problem->size;
+    *is_fresh = SUNTRUE;
     N_VConst(0, unit);
     for (size_t j = 0; j < size; j++) {
         entries(unit)[j] = 1;
         int outcome = jacobian_times(unit, column, time, state, rates, data, work);
         if (outcome != 0)
             return outcome;
+        N_VLinearSum(1, unit, -gamma, column, column);
         entries(unit)[j] = 0;
-        memcpy(SUNDenseMatrix_Column(jacobian, (sunindextype)j), entries(column),
+        memcpy(SUNDenseMatrix_Column(matrix, (sunindextype)j), entries(column),
                size * sizeof(double));
     }
     return 0;
@@ -124,22 +130,24 @@ static bool attach_linear_solver(peas_ode *ode) {
         return ode->solver && !CVodeSetLinearSolver(ode->cvode, ode->solver, NULL) &&
                !CVodeSetJacTimes(ode->cvode, NULL, jacobian_times);
     }
-    ode->jacobian = SUNDenseMatrix(size, size, ode->context);
-    ode->solver = ode->jacobian ? SUNLinSol_Dense(ode->state, ode->jacobian, ode->context) : NULL;
-    /* Each factorisation gets a fresh Jacobian. Under one that is too stiff, as that of α/t soon
-     * is, Newton's corrections are small and pass for convergence. */
-    return ode->solver && !CVodeSetLinearSolver(ode->cvode, ode->solver, ode->jacobian) &&
-           !CVodeSetJacFn(ode->cvode, fill_jacobian) && !CVodeSetJacEvalFrequency(ode->cvode, 1);
+    ode->matrix = SUNDenseMatrix(size, size, ode->context);
+    ode->solver = ode->matrix ? SUNLinSol_Dense(ode->state, ode->matrix, ode->context) : NULL;
+    return ode->solver && !CVodeSetLinearSolver(ode->cvode, ode->solver, ode->matrix) &&
+           !CVodeSetLinSysFn(ode->cvode, newton_matrix);
+}
+
+static int vector_count(const peas_ode_problem *problem) {
+    return VECTORS + (problem->dense ? 0 : KRYLOV_DIMENSION + 3);
 }
 
 static bool set_up(peas_ode *ode, const double *start) {
     const peas_ode_problem *problem = ode->problem;
     if (!create(ode))
         return false;
-    ode->state = peas_ode_vector(problem->size, ode->context);
-    ode->between = peas_ode_vector(problem->size, ode->context);
-    if (!ode->state || !ode->between)
+    ode->state = peas_ode_pool(ode + 1, problem->size, vector_count(problem), ode->context);
+    if (!ode->state)
         return false;
+    ode->between = N_VClone(ode->state);
     memcpy(entries(ode->state), start, problem->size * sizeof(double));
     void *cvode = ode->cvode;
     /* Orders above 2 are unstable for lightly damped oscillations, unless CVODE watches for it. */
@@ -151,11 +159,13 @@ static bool set_up(peas_ode *ode, const double *start) {
            attach_linear_solver(ode);
 }
 
-peas_ode *peas_ode_new(const peas_ode_problem *problem, const double *start) {
-    peas_ode *ode = calloc(1, sizeof *ode);
-    if (!ode)
-        return NULL;
-    ode->problem = problem;
+size_t peas_ode_bytes(const peas_ode_problem *problem) {
+    return sizeof(peas_ode) + peas_ode_pool_bytes(problem->size, vector_count(problem));
+}
+
+peas_ode *peas_ode_new(void *block, const peas_ode_problem *problem, const double *start) {
+    peas_ode *ode = block;
+    *ode = (peas_ode){.problem = problem};
     if (set_up(ode, start))
         return ode;
     peas_ode_free(ode);
@@ -168,15 +178,10 @@ void peas_ode_free(peas_ode *ode) {
     CVodeFree(&ode->cvode);
     if (ode->solver)
         SUNLinSolFree(ode->solver);
-    if (ode->jacobian)
-        SUNMatDestroy(ode->jacobian);
-    if (ode->state)
-        N_VDestroy(ode->state);
-    if (ode->between)
-        N_VDestroy(ode->between);
+    if (ode->matrix)
+        SUNMatDestroy(ode->matrix);
     if (ode->context)
         SUNContext_Free(&ode->context);
-    free(ode);
 }
 
 peas_ode_code peas_ode_step(peas_ode *ode, double horizon, double *time) {
@@ -196,6 +201,9 @@ peas_ode_code peas_ode_step(peas_ode *ode, double horizon, double *time) {
     case CV_LSETUP_FAIL:
     case CV_LSOLVE_FAIL:
         return PEAS_ODE_NO_CONVERGENCE;
+    case CV_MEM_FAIL:
+    case CV_LINIT_FAIL: /* GMRES allocates at the first step */
+        return PEAS_ODE_NO_MEMORY;
     default:
         return flag >= 0 ? PEAS_ODE_OK : PEAS_ODE_FAILED;
     }

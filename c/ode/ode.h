@@ -11,6 +11,7 @@ typedef enum {
     PEAS_ODE_ABORTED,   /* by the rates */
     PEAS_ODE_INACCURATE,
     PEAS_ODE_NO_CONVERGENCE,
+    PEAS_ODE_NO_MEMORY,
     PEAS_ODE_FAILED,
 } peas_ode_code;
 
@@ -34,8 +35,10 @@ typedef struct {
 
 typedef struct peas_ode peas_ode;
 
-/* Starts at time 0. Returns NULL if memory runs out. The problem must outlive the result. */
-peas_ode *peas_ode_new(const peas_ode_problem *problem, const double *start);
+/* Starts at time 0, in a block of peas_ode_bytes. Returns NULL if memory runs out. The block and
+ * the problem must last until peas_ode_free, which frees what SUNDIALS has allocated beside. */
+size_t peas_ode_bytes(const peas_ode_problem *problem);
+peas_ode *peas_ode_new(void *block, const peas_ode_problem *problem, const double *start);
 void peas_ode_free(peas_ode *ode);
 
 /* Takes a step, and gives the time that it reached. `horizon` > 0 bounds the first one. */

@@ -73,16 +73,55 @@ bool peas_ode_is_finite(N_Vector x) {
     return count_finite(NV_DATA_S(x), NV_LENGTH_S(x)) == NV_LENGTH_S(x);
 }
 
-N_Vector peas_ode_vector(size_t size, SUNContext context) {
-    N_Vector vector = N_VNew_Serial((sunindextype)size, context);
-    if (vector) {
-        vector->ops->nvlinearsum = combine;
-        vector->ops->nvscale = scale;
-        vector->ops->nvconst = fill;
-        vector->ops->nvprod = multiply;
-        vector->ops->nvdiv = divide;
-        vector->ops->nvdotprod = dot;
-        vector->ops->nvwrmsnorm = weighted_norm;
+typedef struct {
+    struct _generic_N_Vector vector;
+    struct _N_VectorContent_Serial content;
+} slot;
+
+/* The entries follow the slots. Each vector finds its pool through its operations. */
+typedef struct {
+    struct _generic_N_Vector_Ops operations;
+    int count, used;
+    slot slots[];
+} pool;
+
+static N_Vector next_vector(N_Vector like) {
+    pool *owner = (pool *)like->ops;
+    return owner->used < owner->count ? &owner->slots[owner->used++].vector : NULL;
+}
+
+static void keep_vector(N_Vector vector) {
+    (void)vector;
+}
+
+size_t peas_ode_pool_bytes(size_t size, int count) {
+    return sizeof(pool) + (size_t)count * (sizeof(slot) + size * sizeof(double));
+}
+
+N_Vector peas_ode_pool(void *block, size_t size, int count, SUNContext context) {
+    N_Vector model = N_VNewEmpty_Serial((sunindextype)size, context);
+    if (!model)
+        return NULL;
+    pool *self = block;
+    *self = (pool){.operations = *model->ops, .count = count, .used = 1};
+    N_Vector_Ops operations = &self->operations;
+    operations->nvclone = next_vector;
+    operations->nvcloneempty = NULL;
+    operations->nvdestroy = keep_vector;
+    operations->nvlinearsum = combine;
+    operations->nvscale = scale;
+    operations->nvconst = fill;
+    operations->nvprod = multiply;
+    operations->nvdiv = divide;
+    operations->nvdotprod = dot;
+    operations->nvwrmsnorm = weighted_norm;
+    double *entries = (double *)(self->slots + count);
+    for (slot *each = self->slots; each < self->slots + count; each++, entries += size) {
+        *each = (slot){*model, *NV_CONTENT_S(model)};
+        each->vector.ops = operations;
+        each->vector.content = &each->content;
+        each->content.data = entries;
     }
-    return vector;
+    N_VDestroy(model);
+    return &self->slots[0].vector;
 }

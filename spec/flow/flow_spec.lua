@@ -123,6 +123,8 @@ describe("peas.flow", function()
     end
     fails("times must not lie before t0", peas.flow, quartic, start, { times = { 0.5 } })
     fails("is not smooth (its envelope is)", peas.flow, fn.nuclear(1), start, { t_end = 2 })
+    fails("too large", peas.flow, fn.huber(1), 1.7e308 * matrix.ones(3, 1), { t_end = 2 })
+    fails("too large", peas.flow, support.half_square, 1e200 * start, { t_end = 2 })
     fails("start must be 2x2", peas.flow, fn.psd():envelope(1), start, { t_end = 2 })
     fails("no gradient at the start", peas.flow, fn.neg_logdet(), -matrix.eye(2), { t_end = 2 })
   end)

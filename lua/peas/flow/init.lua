@@ -39,9 +39,11 @@ end
 ---@param o table
 ---@return peas.flow.State
 local function first_state(system, f, point, o)
-  local defined, reason = objective.try(f.grad, f, point)
-  if not defined then
-    arguments.fail("flow: f has no gradient at the start (%s)", reason)
+  local gradient, value = objective.try(f.grad, f, point)
+  if not gradient then
+    arguments.fail("flow: f has no gradient at the start (%s)", value)
+  elseif math.abs(value) + gradient:norm() == math.huge then
+    arguments.fail("flow: the start is too large: f or its gradient overflows there")
   end
   local state = {}
   for name, part in pairs(arguments.table(system.start(point, f, o), "flow: the system's state")) do
@@ -127,7 +129,9 @@ local function flow(f, start, options)
     f.rows or start.rows,
     f.cols or square and start.rows or start.cols
   )
-  if f.symmetric and f(start) == math.huge then
+  if start:norm() > 1e250 then
+    arguments.fail("flow: the start is too large: its norm must be at most 1e250")
+  elseif f.symmetric and f(start) == math.huge then
     arguments.fail("flow: f has no gradient at the start, which lies outside its domain")
   end
   local system, o = read_options(options, start)

@@ -122,6 +122,12 @@ function Stepper:step()
     self:restart()
   end
   self.reason = nil
+  for name, tolerance in pairs(self.tolerances) do
+    if not (tolerance > 0 and tolerance + self.increments[name] < math.huge) then
+      self.reason = "a number overflowed"
+      return "undefined"
+    end
+  end
   local inner, state = self.integrator:step(self.tolerances, self.increments, self.horizon)
   if not inner then
     return state --[[@as string]]

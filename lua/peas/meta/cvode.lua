@@ -5,7 +5,7 @@
 
 local cvode = {}
 
---- It holds memory that the collector does not see, so close it.
+--- Closing it frees what SUNDIALS holds, without waiting for the collector.
 ---@class peas.Integrator
 local Integrator = {}
 
