@@ -164,6 +164,7 @@ describe("the method", function()
       { "rho must be a number > 0 and < 2", method = "ripa", rho = 2 },
       { "only one of them", method = "ripa", alpha = 3, inertia = 0.1 },
       { "does not take the option beta", method = "nesterov", beta = 1 },
+      { 'method "auto" does not take the option rho', rho = 1 },
       { "does not take the option average", method = "ahpe", average = true },
     } do
       local text, g = table.remove(case, 1), table.remove(case) or fn.frobenius_sq(1)

@@ -8,21 +8,9 @@ local arguments = require "peas.arguments"
 ---@field beta? number the Hessian damping ("igahd")
 ---@field theta? number of the large-step condition ("ahpe")
 
---- The options that not every method reads, and which of them each of these does.
-local SPECIAL = {
-  "alpha",
-  "inertia",
-  "rho",
-  "beta",
-  "theta",
-  "p",
-  "adaptive",
-  "feedback",
-  "previous",
-  "average",
-  "normalize",
-  "restart",
-}
+--- The options that only these methods read, and those of the others that not all of these do.
+local OWN = { "alpha", "inertia", "rho", "beta", "theta" }
+local BORROWED = { "p", "adaptive", "feedback", "previous", "average", "normalize", "restart" }
 local TAKES = {
   ripa = { alpha = true, inertia = true, rho = true },
   ahpe = { theta = true, p = true },
@@ -66,17 +54,32 @@ function set_up.igahd(f, options, settings)
   settings.parameters = { options.alpha or 3, (options.beta or root) / root }
 end
 
---- Adds them to the table of methods.
+---@param names string[]
+---@param options table
+---@param method string
+local function refuse(names, options, method)
+  for _, name in ipairs(names) do
+    if options[name] and not (TAKES[method] and TAKES[method][name]) then
+      arguments.fail(
+        'solve: method "%s" does not take the option %s',
+        options.method or "auto",
+        name
+      )
+    end
+  end
+end
+
+--- Adds them to the table of methods, and keeps their options from the other methods.
 ---@param methods table
 return function(methods)
-  for name, takes in pairs(TAKES) do
+  for name, method in pairs(set_up) do
+    methods.by_name[name] = method
+  end
+  for name, method in pairs(methods.by_name) do
     methods.by_name[name] = function(f, options, settings)
-      for _, option in ipairs(SPECIAL) do
-        if options[option] and not takes[option] then
-          arguments.fail('solve: method "%s" does not take the option %s', name, option)
-        end
-      end
-      set_up[name](f, options, settings)
+      refuse(OWN, options, name)
+      refuse(TAKES[name] and BORROWED or {}, options, name)
+      method(f, options, settings)
     end
   end
   methods.needs_prox.ripa, methods.needs_prox.ahpe = true, true
