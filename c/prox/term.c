@@ -60,7 +60,9 @@ FORMULA(inverse_derivative, -1 / x / x)
 FORMULA(inverse_curvature, 2 / x / x / x)
 
 /* |x|^q for q > 1 */
-FORMULA(power_value, pow(fabs(x), q))
+FORMULA(power_value, q == 4     ? x * x * (x * x)
+                     : q == 1.5 ? fabs(x) * sqrt(fabs(x))
+                                : pow(fabs(x), q))
 FORMULA(power_derivative, copysign(pow(fabs(x), q - 1), x) * q)
 FORMULA(power_curvature, pow(fabs(x), q - 2) * q * (q - 1))
 
@@ -69,6 +71,8 @@ static double cubic_root(double c, double z) {
     double w = 1.5 * z * sqrt(3 * c);
     if (!(w < 1e150))
         return NAN;
+    if (w < 1e-8) /* c z² = 4w²/27 is below rounding */
+        return z;
     double a = cbrt(w + sqrt(w * w + 1));
     return 3 * z / (a * a + 1 + 1 / (a * a));
 }
@@ -82,7 +86,8 @@ static double power_prox(const peas_term *self, double x, double step) {
         double root = cubic_root(1 / c, z / c);
         p = root * root * root;
     } else if (q == 1.5) {
-        double root = z / (c / 2 + hypot(c / 2, sqrt(z)));
+        double root = z / (c / 2 + (c > 1e-150 && c < 1e150 && z < 1e300 ? sqrt(c * c / 4 + z)
+                                                                         : hypot(c / 2, sqrt(z))));
         p = root * root;
     } else if (q == 3) {
         p = z / (0.5 + hypot(0.5, sqrt(c) * sqrt(z)));

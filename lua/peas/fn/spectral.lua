@@ -17,8 +17,8 @@ local fn = {}
 ---@param change fun(x: peas.Matrix): peas.Matrix
 ---@return boolean
 local function keeps_value(g, change)
-  for seed, size in ipairs { 0.01, 0.3, 1, 3, 30 } do
-    local x = size * matrix.randn(6, 1, seed)
+  for seed, scale in ipairs { 0.01, 0.3, 1, 3, 30 } do
+    local x = scale * matrix.randn(6, 1, seed)
     for _, point in ipairs { x, g.has_prox and (g:prox(x, 1)) or nil } do
       local a, b = g(point), g(change(point))
       if a ~= b and math.abs(a - b) > 1e-9 * math.max(1, math.min(math.abs(a), math.abs(b))) then
