@@ -60,7 +60,7 @@ static double residual(const void *problem, double p, double *slope) {
 
 /* Minimises pull p²/2 − target p + step (kink |p| + Σ terms). The kink decides on a side of 0,
  * where it is linear; and in one dimension, bounds only clamp the free minimiser. */
-static double minimise(condition c) {
+static inline double minimise(condition c) {
     const peas_scalar *h = c.h;
     double lower = h->lower, upper = h->upper, threshold = c.step * h->kink;
     if (threshold > 0) {
@@ -84,10 +84,11 @@ static double minimise(condition c) {
     return peas_root(residual, &c, lower, upper, c.pull * c.target);
 }
 
-double peas_scalar_prox(const peas_scalar *h, double x, double step) {
-    double shorter = peas_shortened(step, h->curvature);
-    double target = x * (shorter / step) + shorter * (h->curvature * h->centre - h->slope);
-    return minimise((condition){h, 1, target, shorter});
+void peas_scalar_prox(const peas_scalar *h, size_t n, const double *x, double step, double *point) {
+    double shorter = peas_shortened(step, h->curvature), share = shorter / step;
+    double pull = shorter * (h->curvature * h->centre - h->slope);
+    for (size_t i = 0; i < n; i++)
+        point[i] = minimise((condition){h, 1, share * x[i] + pull, shorter});
 }
 
 double peas_scalar_maximiser(const peas_scalar *h, double y) {

@@ -3,6 +3,8 @@
 #ifndef PEAS_SCALAR_H
 #define PEAS_SCALAR_H
 
+#include <stddef.h>
+
 #include "prox/term.h"
 
 typedef struct {
@@ -16,7 +18,8 @@ double peas_scalar_value(const peas_scalar *h, double x);
 /* h′(x) where it exists; at 0 the kink is left out. */
 double peas_scalar_derivative(const peas_scalar *h, double x);
 double peas_scalar_curvature(const peas_scalar *h, double x);
-double peas_scalar_prox(const peas_scalar *h, double x, double step);
+/* Of each of n numbers. */
+void peas_scalar_prox(const peas_scalar *h, size_t n, const double *x, double step, double *point);
 /* A maximiser of y x − h(x), which may be ±∞. */
 double peas_scalar_maximiser(const peas_scalar *h, double y);
 

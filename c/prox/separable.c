@@ -82,6 +82,13 @@ PEAS_VECTORIZED static size_t block_gradient(const block *b, const double *x,
     return resting;
 }
 
+static bool is_uniform(const separable *f) {
+    for (int which = 0; which < PEAS_COEFFICIENTS; which++)
+        if (f->form.coefficients[which].entries)
+            return false;
+    return true;
+}
+
 static bool is_bounded(const separable *f) {
     return f->form.coefficients[PEAS_LOWER].entries || f->form.coefficients[PEAS_UPPER].entries ||
            isfinite(coefficient(f, PEAS_LOWER, 0)) || isfinite(coefficient(f, PEAS_UPPER, 0));
@@ -103,9 +110,8 @@ static peas_code value_of(peas_operator *self, const double *x, double *value) {
     return PEAS_OK;
 }
 
-/* The prox and its value. A point that rounding has put on a barrier moves just inside. */
-static double entry_prox(const peas_scalar *h, double x, double step, double *point) {
-    *point = peas_scalar_prox(h, x, step);
+/* The value at a prox point. One that rounding has put on a barrier moves just inside. */
+static double arrival_value(const peas_scalar *h, double *point) {
     double value = isfinite(*point) ? peas_scalar_value(h, *point) : NAN;
     if (value == INFINITY && (*point == h->lower || *point == h->upper)) {
         *point = nextafter(*point, *point == h->lower ? h->upper : h->lower);
@@ -123,9 +129,12 @@ static peas_code prox(peas_operator *self, const double *x, double step, double 
         block_prox(&b, x + i, step, point + i);
         *value += block_value(&b, point + i, 0);
     }
-    for (size_t i = 0; f->form.count > 0 && i < self->size; i++) {
-        peas_scalar h = scalar_at(f, i);
-        *value += entry_prox(&h, x[i], step, point + i);
+    size_t alike = is_uniform(f) ? self->size : 1;
+    for (size_t first = 0; f->form.count > 0 && first < self->size; first += alike) {
+        peas_scalar h = scalar_at(f, first);
+        peas_scalar_prox(&h, alike, x + first, step, point + first);
+        for (size_t i = first; i < first + alike; i++)
+            *value += arrival_value(&h, point + i);
     }
     return PEAS_OK;
 }
@@ -199,7 +208,8 @@ static peas_code conjugate_prox(peas_operator *self, const double *x, double ste
     double *slopes = peas_buffer(self, &f->slopes);
     for (size_t i = 0; i < self->size; i++) {
         peas_scalar h = scalar_at(f, i);
-        double u = peas_scalar_prox(&h, x[i] / step, 1 / step);
+        double u, scaled = x[i] / step;
+        peas_scalar_prox(&h, 1, &scaled, 1 / step, &u);
         if (!isfinite(u))
             return PEAS_NOT_FINITE;
         slopes[i] = 1 - prox_slope(&h, u, 1 / step);

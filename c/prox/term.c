@@ -14,6 +14,13 @@
         return formula;                                                                            \
     }
 
+/* √(a² + b) for b ≥ 0. hypot is several times slower, so it serves only where a² leaves the range.
+ */
+static double root_of_sum(double a, double b) {
+    double sum = a * a + b;
+    return sum > 1e-290 && sum < INFINITY ? sqrt(sum) : hypot(a, sqrt(b));
+}
+
 /* −log x */
 FORMULA(neg_log_value, -log(x))
 FORMULA(neg_log_derivative, -1 / x)
@@ -23,7 +30,7 @@ FORMULA(neg_log_curvature, 1 / (x * x))
  */
 static double neg_log_prox(const peas_term *self, double x, double step) {
     (void)self;
-    double larger = fabs(x) / 2 + hypot(x / 2, sqrt(step));
+    double larger = fabs(x) / 2 + root_of_sum(x / 2, step);
     return peas_max(x >= 0 ? larger : step / larger, DBL_TRUE_MIN);
 }
 
@@ -86,8 +93,7 @@ static double power_prox(const peas_term *self, double x, double step) {
         double root = cubic_root(1 / c, z / c);
         p = root * root * root;
     } else if (q == 1.5) {
-        double root = z / (c / 2 + (c > 1e-150 && c < 1e150 && z < 1e300 ? sqrt(c * c / 4 + z)
-                                                                         : hypot(c / 2, sqrt(z))));
+        double root = z / (c / 2 + root_of_sum(c / 2, z));
         p = root * root;
     } else if (q == 3) {
         p = z / (0.5 + hypot(0.5, sqrt(c) * sqrt(z)));

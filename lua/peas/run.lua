@@ -14,7 +14,7 @@ local arguments = require "peas.arguments"
 local Trace = { __name = "peas.Trace" }
 
 local is_trace = arguments.rule("a trace", function(value)
-  return type(value) == "table" and type(value.columns) == "table"
+  return type(getmetatable(value)) == "table" and getmetatable(value).__name == Trace.__name
 end)
 
 --- Writes the columns as CSV, under a header of their names.
