@@ -170,7 +170,7 @@ peas_code peas_singular_rebuild(peas_spectrum *self, const double *values, peas_
         weights[j] = (values[first + j] - plateau.slope * self->values[first + j]) /
                      divisor(self, first + j);
 
-    if (divide && m >= 2 * k && 2 * width > k) {
+    if (divide && m >= 2 * k && 5 * width > 2 * k) {
         /* A · (slope I + V diag(weights) Vᵀ), in one pass over A. */
         double *map = left + (size_t)k * k;
         peas_scale_columns(k, width, weights, v, left);

@@ -10,13 +10,17 @@ local function milliseconds(ours, theirs)
   return ("%.4g ms against %.4g ms"):format(1e3 * ours, 1e3 * theirs)
 end
 
--- The least times of two measurements that take turns, so that both meet the same machine.
-local function in_turns(rounds, first, second)
-  local a, b = math.huge, math.huge
-  for _ = 1, rounds do
-    a, b = math.min(a, (first())), math.min(b, (second()))
+-- Two measurements take turns, so that both meet the same machine. Returns the times of the round
+-- whose ratio is the median.
+local function in_turns(count, first, second)
+  local rounds = {}
+  for i = 1, count do
+    rounds[i] = { (first()), (second()) }
   end
-  return a, b
+  table.sort(rounds, function(a, b)
+    return a[1] / a[2] < b[1] / b[2]
+  end)
+  return table.unpack(rounds[(count + 1) // 2])
 end
 
 -- Reports how many times faster `work` is than the peer's kernel `name` on a matrix like X.
@@ -158,7 +162,7 @@ for _, case in ipairs({
   local X = matrix.randn(1000, 1000, 1)
   X = kind == "eigen" and X:sym() or X
   local whole, bare =
-    in_turns(8, timed(1, solve, f, X, 100, true), timed(1, decompose_and_rebuild, X, kind))
+    in_turns(15, timed(1, solve, f, X, 100, true), timed(1, decompose_and_rebuild, X, kind))
   label = ("n = 1000, %s, in decompositions with rebuild"):format(name)
   harness.report(label, whole / bare, { at_most = 1.15 }, milliseconds(whole, bare))
 end
