@@ -10,8 +10,9 @@
 #include "matrix/matrix.h"
 #include "matrix/vector.h"
 
-/* Shares of σ₁: the least value that the first Gram matrix resolves, and plain rounding. */
-#define TRUSTED 4e-3
+/* Shares of σ₁: the least value that the first Gram matrix resolves, and plain rounding. The first
+ * leaves room for a matrix with many equal entries, whose rounding errors all fall the same way. */
+#define TRUSTED 0.02
 #define NEGLIGIBLE 1e-15
 
 static bool is_wide(const peas_spectrum *self) {

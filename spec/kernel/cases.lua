@@ -31,7 +31,7 @@ function cases.composer(rows, cols, symmetric)
 end
 
 -- Spectra as functions of the place i and of its share r of the way from the first to the last.
--- The singular route trusts the first Gram matrix down to 4e-3, and the second down to 6e-8.
+-- The singular route trusts the first Gram matrix down to 0.02, and the second down to 8e-6.
 local shapes = {
   even = function(r)
     return 1 - 0.9 * r
@@ -46,7 +46,7 @@ local shapes = {
     return r < 0.5 and 1 or 0.25
   end,
   barely_trusted = function(r, i)
-    return i == 1 and 1 or 4e-3 * (1 + (r - 0.5) / 100)
+    return i == 1 and 1 or 0.02 * (1 + (r - 0.5) / 100)
   end,
   tiny_tail = function(r, i)
     return i == 1 and 1 or 1e-9 * (2 - r)

@@ -35,7 +35,7 @@ describe("a decomposition", function()
         for _, scale in ipairs({ 1, 1e-300, 1e-150, 1e150, 1e300 }) do
           local X = compose(scale * spectrum)
           local decomposition, values = core.decompose(X, kind)
-          for _, share in ipairs({ 0.9, 0.3, 4e-3, 1e-6, 1.5e-9 }) do
+          for _, share in ipairs({ 0.9, 0.3, 0.02, 1e-6, 1.5e-9 }) do
             for _, map in ipairs({ shrink(share * scale), clip(share * scale) }) do
               local P = decomposition:rebuild(values:map(map))
               cases.close(compose((scale * spectrum):map(map)), P, 1e-12, X:norm(), name)

@@ -19,7 +19,7 @@ describe("the singular value lift", function()
         for _, scale in ipairs({ 1, 1e-300, 1e300 }) do
           local values = scale * spectrum
           local X = compose(values)
-          for _, share in ipairs({ 0.8, 0.2, 4.001e-3, 1e-3, 1e-6, 1.5e-9, 1e-14 }) do
+          for _, share in ipairs({ 0.8, 0.2, 0.02001, 1e-3, 1e-6, 1.5e-9, 1e-14 }) do
             local threshold = math.max(share * scale, 1e-307)
             local expected = soft(values, threshold)
             local P, value = fn.nuclear():prox(X, threshold)
@@ -36,6 +36,19 @@ describe("the singular value lift", function()
     end)
   end
 
+  -- X = a 11ᵀ/n + b S for a cyclic shift S has the singular values a + b once and b otherwise.
+  it("stays accurate where the Gram matrix's rounding errors all agree", function()
+    local n = 400
+    local mean, shift = matrix.ones(n, n) / n, matrix.zeros(n, n)
+    for i = 1, n do
+      shift:set(i, i % n + 1, 1)
+    end
+    for _, b in ipairs({ 1e-3, 4.05e-3, 0.0205, 0.021, 0.023 }) do
+      local P = fn.nuclear():prox(mean + b * shift, 0.99 * b)
+      cases.close(mean + 0.01 * b * shift, P, 3e-13, 1, "b = " .. b)
+    end
+  end)
+
   it("refines the small singular values only where the prox keeps some", function()
     local calls = 0
     local counted = fn.of_singular_values(fn.custom {
@@ -48,7 +61,7 @@ describe("the singular value lift", function()
       end,
     })
     local X = cases.composer(40, 30)(cases.spectra(30).graded)
-    for step, expected in pairs({ [1e-2] = 1, [1e-5] = 2 }) do
+    for step, expected in pairs({ [0.1] = 1, [1e-5] = 2 }) do
       calls = 0
       counted:prox(X, step)
       assert.equal(expected, calls)
