@@ -41,12 +41,14 @@ ROUTINE(dsteqr, d, (layout, compz, n, d, e, z, ldz, work), char compz, int n, do
         double *z, int ldz, double *work)
 ROUTINE(dsytrd, d, (layout, uplo, n, a, lda, d, e, tau, work, lwork), char uplo, int n, double *a,
         int lda, double *d, double *e, double *tau, double *work, int lwork)
-ROUTINE(dgesvx, x,
-        (layout, fact, trans, n, nrhs, a, lda, af, ldaf, ipiv, equed, r, c, b, ldb, x, ldx, rcond,
-         ferr, berr, work, iwork),
-        char fact, char trans, int n, int nrhs, double *a, int lda, double *af, int ldaf, int *ipiv,
-        char *equed, double *r, double *c, double *b, int ldb, double *x, int ldx, double *rcond,
-        double *ferr, double *berr, double *work, int *iwork)
+ROUTINE(dgeequb, r, (layout, m, n, a, lda, r, c, rowcnd, colcnd, amax), int m, int n,
+        const double *a, int lda, double *r, double *c, double *rowcnd, double *colcnd,
+        double *amax)
+ROUTINE(dgetrf, a, (layout, m, n, a, lda, ipiv), int m, int n, double *a, int lda, int *ipiv)
+ROUTINE(dgecon, rcond, (layout, norm, n, a, lda, anorm, rcond, work, iwork), char norm, int n,
+        const double *a, int lda, double anorm, double *rcond, double *work, int *iwork)
+ROUTINE(dgetrs, b, (layout, trans, n, nrhs, a, lda, ipiv, b, ldb), char trans, int n, int nrhs,
+        const double *a, int lda, const int *ipiv, double *b, int ldb)
 
 static lua_Integer countdown;
 

@@ -84,10 +84,10 @@ describe("an installed peas", function()
   it("calls OpenBLAS's LAPACK, also where the system's choice is another", function()
     local reference = shell.check("echo /usr/lib/*/lapack /usr/lib/*/blas"):gsub("%s+", ":")
     local bindings = script(
-      "local X = require('peas').matrix.randn(9, 9, 1); X:svd(); X:solve(X)",
+      "local X = require('peas').matrix.randn(9, 9, 1); X:svd(); (X * X:t()):chol()",
       "LD_DEBUG=bindings LD_LIBRARY_PATH=" .. quote(reference)
     )
-    for _, symbol in ipairs { "dgesdd_", "dgesvx_" } do
+    for _, symbol in ipairs { "dgesdd_", "dpotrf_" } do
       local pattern = "liblapacke%S+ %[%d+%] to (%S+) %[%d+%]: normal symbol `" .. symbol .. "'"
       assert.matches("/libopenblas", bindings:match(pattern))
     end
