@@ -172,17 +172,18 @@ local function culprit(f, trait)
   return f
 end
 
+local lacks = {
+  has_prox = '%s needs a prox, and %s has only a gradient (method "fista" takes it)',
+  has_grad = "%s needs a gradient, and %s is not smooth (its envelope is)",
+  convex = "%s needs a convex function, and %s is nonconvex",
+  set = "%s needs a set, and %s is not one",
+}
+
 --- Raises an error unless f has the trait that `user` needs.
 ---@param f peas.Function
 ---@param trait "has_prox"|"has_grad"|"convex"|"set"
 ---@param user string
 function node.require(f, trait, user)
-  local lacks = {
-    has_prox = '%s needs a prox, and %s has only a gradient (method "fista" takes it)',
-    has_grad = "%s needs a gradient, and %s is not smooth (its envelope is)",
-    convex = "%s needs a convex function, and %s is nonconvex",
-    set = "%s needs a set, and %s is not one",
-  }
   if not f[trait] then
     arguments.fail(lacks[trait], user, culprit(f, trait))
   end
