@@ -7,7 +7,7 @@ LUAROCKS ?= luarocks
 LUA_MODULES = $(shell find lua/peas -name '*.lua')
 
 # The tree: TREE, else the system's if it can be written, else the user's own.
-TREE_FLAG = $(if $(TREE),--tree "$(TREE)",$(shell test -w /usr/local || echo --local))
+TREE_FLAG = $(if $(TREE),--tree "$(subst ~/,$(HOME)/,$(TREE))",$(shell test -w /usr/local || echo --local))
 # Debian's Lua modules are not registered as rocks. Where they load, no rock server is asked.
 DEPENDENCY_FLAG = \
   $(shell $(LUA) -l argparse -l lfs -e '' >/dev/null 2>&1 </dev/null && echo --deps-mode none)

@@ -44,13 +44,14 @@ function api.functions(objects)
       end
     end
   end
-  local list = {}
+  local calls = {}
   for call, name in pairs(names) do
-    list[#list + 1] = { name = name, call = call, raw = name:find("^raw ") ~= nil }
+    calls[name] = call
   end
-  table.sort(list, function(a, b)
-    return a.name < b.name
-  end)
+  local list = arguments.keys(calls)
+  for i, name in ipairs(list) do
+    list[i] = { name = name, call = calls[name], raw = name:find("^raw ") ~= nil }
+  end
   return list
 end
 
