@@ -9,6 +9,22 @@ describe("a failure", function()
     assert.is_true(tonumber(faults) > 3000)
   end)
 
+  -- A sanitizer keeps malloc to itself.
+  if not support.sanitizers then
+    it("of each allocation of SUNDIALS in turn is an error that leaks nothing", function()
+      support.library("malloc")
+      local code = [[
+        local fail = require "malloc"
+        require "spec.faults.strike"(function(n, scenario)
+          fail(n)
+          local passed, answer = pcall(scenario)
+          return fail(0), passed, answer
+        end, { "not enough memory" })
+      ]]
+      assert.is_true(tonumber(support.check(code, nil, "malloc.so"):match("%d+\n$")) > 20)
+    end)
+  end
+
   it("can be injected into every LAPACK routine that peas calls", function()
     local defined = shell.check("nm -D --defined-only " .. shell.quote(support.library("lapack")))
     local called = shell.check("nm -Du " .. shell.quote(shell.build .. "/peas/core.so"))

@@ -34,21 +34,23 @@ end
 
 -- Runs a script in a scratch folder, and returns its output and its exit status. It can require
 -- the libraries built here. It finds no programs, so that nothing it is fed can start one.
-function support.run(code, interpreter)
+function support.run(code, interpreter, preload)
   support.library("probe")
   local scratch <close> = shell.folder()
   local paths = ("package.cpath = %q .. package.cpath; "):format(folder .. "/?.so;")
   shell.write(scratch("script.lua"), paths .. code)
-  local command = 'cd %s && timeout -s KILL 600 env PATH="$PWD" PEAS_LUA=none %s script.lua'
+  local command = 'cd %s && timeout -s KILL 600 env PATH="$PWD" PEAS_LUA=none %s %s script.lua'
+  local settings = preload and ("LD_LIBRARY_PATH=%s LD_PRELOAD=%s"):format(quote(folder), preload)
   local lua = os.getenv("PEAS_SANITIZED_LUA") or shell.check("command -v lua5.4"):match("[^\n]+")
-  local output, status = shell.run(command:format(quote(scratch.path), quote(interpreter or lua)))
+  local output, status =
+    shell.run(command:format(quote(scratch.path), settings or "", quote(interpreter or lua)))
   local note <close> = status ~= 0 and io.open(scratch("last_call")) or nil
   return output .. (note and "\nduring " .. note:read("l") or ""), status
 end
 
 -- The same, for a script that must succeed.
-function support.check(code, interpreter)
-  local output, status = support.run(code, interpreter)
+function support.check(...)
+  local output, status = support.run(...)
   assert(status == 0, ("the script ended with status %d:\n%s"):format(status, output))
   return output
 end
