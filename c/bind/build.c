@@ -144,8 +144,10 @@ static peas_operator *capped(node n) {
     bool absolute = flag(n, "absolute");
     require_that(n, count > 0, "k > 0");
     if (count > size && !absolute)
-        luaL_error(n.L, "k is %f, but there are only %I entries or eigenvalues", count,
-                   (lua_Integer)size);
+        luaL_error(
+            n.L,
+            "k of sum_largest or fantope must be at most %I, the number of entries or eigenvalues",
+            (lua_Integer)size);
     return peas_capped(n.space, peas_min(count, size), number(n, "cap"), absolute,
                        flag(n, "support"));
 }

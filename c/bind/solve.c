@@ -145,6 +145,7 @@ static void read_settings(lua_State *L, run *self) {
         .average = flag(L, "average"),
         .restart = flag(L, "restart"),
         .adaptive = flag(L, "adaptive"),
+        .retry = flag(L, "retry"),
         .by_change = flag(L, "by_change"),
         .tol = number(L, "tol"),
         .feasibility = number(L, "feasibility"),

@@ -183,20 +183,24 @@ static peas_code minimise(search *s) {
     }
 }
 
-peas_code peas_dual_prox(peas_operator *self, const double *x, double step, double *point,
+peas_code peas_dual_prox(peas_sum_operator *sum, const double *x, double step, double *point,
                          double *value) {
-    peas_sum_operator *sum = (peas_sum_operator *)self;
     if (!sum->dual)
         sum->dual = new_dual(sum);
     search s = {.dual = sum->dual, .y = x, .unit = 1};
     warm_start(s.dual, sum->count * step);
     peas_code code = minimise(&s);
     if (code != PEAS_OK) {
-        s.dual->step = 0; /* these multipliers are no start for another call */
+        peas_dual_forget(sum);
         return code;
     }
-    peas_copy(self->size, s.dual->points + s.dual->length, point);
+    peas_copy(sum->base.size, s.dual->points + s.dual->length, point);
     sum->mismatch = s.now.mismatch;
+    sum->magnitude = s.now.magnitude;
     *value = s.now.value;
     return PEAS_OK;
+}
+
+void peas_dual_forget(peas_sum_operator *sum) {
+    sum->dual->step = 0;
 }

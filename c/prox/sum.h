@@ -14,9 +14,10 @@ typedef struct {
     int count;
     double
         accuracy; /* the terms' points may differ by this share of the move; 0 asks for rounding */
-    double mismatch; /* by how much they differed in the last prox */
+    double mismatch;  /* by how much they differed in the last prox */
+    double magnitude; /* the largest norm of a term's input then, which sets its rounding error */
     peas_dual *dual;
-    double *work;
+    double *work, *centre;
 } peas_sum_operator;
 
 /* `terms` holds at least two operators of one shape, and must outlive the result. */
@@ -29,7 +30,10 @@ peas_sum_operator *peas_as_sum(peas_operator *f);
 double peas_sum_force(const peas_sum_operator *sum);
 
 /* The inner solve, in dual.c. */
-peas_code peas_dual_prox(peas_operator *self, const double *x, double step, double *point,
+peas_code peas_dual_prox(peas_sum_operator *sum, const double *x, double step, double *point,
                          double *value);
+
+/* Makes the next inner solve start from zero multipliers. */
+void peas_dual_forget(peas_sum_operator *sum);
 
 #endif

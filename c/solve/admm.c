@@ -12,6 +12,10 @@
  * iterations on the four models. */
 #define RELAXATION 1.6
 
+/* The parameters: how many leading terms have a gradient, and after how many iterations the closed
+ * loop takes over, if ever. */
+enum { GRADIENTS, PATIENCE };
+
 typedef struct {
     peas_sum_operator *sum;
     size_t length; /* of z: m − 1 blocks */
@@ -42,7 +46,7 @@ static peas_code start(peas_solver *solver) {
     state->interval = 4;
     for (int i = 0; i < state->sum->count - 1; i++) {
         double value, *z = state->z + i * n;
-        if (i >= solver->settings.parameters[0] ||
+        if (i >= solver->settings.parameters[GRADIENTS] ||
             peas_gradient(state->sum->terms[i], solver->y, z, &value) != PEAS_OK)
             peas_fill(n, 0, z);
         peas_combine(n, 1, solver->y, state->t, z, z);
@@ -138,8 +142,20 @@ static bool move(peas_solver *solver, admm *state) {
     return false;
 }
 
+/* Where splitting is slow, Newton's inner solves are not, and they start well from its point. */
+static peas_code hand_over(peas_solver *solver, const admm *state) {
+    solver->settings.method = &peas_closed_loop;
+    solver->settings.step = state->t;
+    solver->standstills = 0;
+    PEAS_TRY(peas_closed_loop.start(solver));
+    return peas_closed_loop.step(solver);
+}
+
 static peas_code step(peas_solver *solver) {
     admm *state = solver->state;
+    double patience = solver->settings.parameters[PATIENCE];
+    if (patience > 0 && (solver->now.k >= patience || solver->standstills >= 30))
+        return hand_over(solver, state);
     reading now;
     bool extrapolated = solver->now.k > 0 && move(solver, state);
     if (state->t < 1e-250 || state->t > 1e250)

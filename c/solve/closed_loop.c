@@ -6,9 +6,6 @@
 #include "prox/sum.h"
 #include "solve/methods.h"
 
-/* Leaves room for τ, and for the weights that multiply a step. */
-#define LONGEST_STEP 1e280
-
 typedef struct {
     double unit;   /* G is measured in this: 1, or its first value under the scale-free rule */
     double step;   /* the factor of the rule */
@@ -61,7 +58,7 @@ static double step_length(peas_solver *solver, closed_loop *state) {
 static peas_code step(peas_solver *solver) {
     peas_operator *f = solver->settings.f;
     closed_loop *state = solver->state;
-    double length = peas_clamp(step_length(solver, state), DBL_MIN, LONGEST_STEP), value;
+    double length = peas_clamp(step_length(solver, state), DBL_MIN, PEAS_LONGEST_STEP), value;
     peas_sum_operator *sum = peas_as_sum(f);
     if (sum) {
         /* Summable relative errors keep convergence (Rockafellar, 1976). The terms see y ± λ times
@@ -71,9 +68,8 @@ static peas_code step(peas_solver *solver) {
             length = peas_min(length, 1e4 * peas_max(solver->norm, solver->extent) / solver->force);
     }
     peas_code code = peas_prox(f, solver->y, length, solver->next, &value);
-    /* The parameter allows shorter tries of an inner solve that fails. */
-    for (int retries = solver->settings.parameters[0] > 0 ? 6 : 0;
-         code == PEAS_INNER_LIMIT && retries > 0; retries--) {
+    for (int retries = solver->settings.retry ? 6 : 0; code == PEAS_INNER_LIMIT && retries > 0;
+         retries--) {
         state->step /= 1e4;
         length /= 1e4;
         code = peas_prox(f, solver->y, length, solver->next, &value);
@@ -86,6 +82,10 @@ static peas_code step(peas_solver *solver) {
     if (sum) {
         solver->force = peas_sum_force(sum);
         solver->mismatch = sum->mismatch;
+        /* Under the cap, no step outweighs all before it. This is what one would do to the average.
+         */
+        if (solver->average && solver->standstills > 0 && solver->settings.p > 1)
+            peas_copy(solver->size, solver->y, solver->average);
     }
     return PEAS_OK;
 }

@@ -103,7 +103,7 @@ static peas_code backtrack(peas_solver *solver, fista *state, double *t, double 
         if (code == PEAS_OK && strain <= 1 + 1e-6) {
             double growth = strain < 0.01 ? 10 : strain < 0.3 ? 1.5 : strain < 0.7 ? 1.1 : 1;
             state->length = length;
-            state->trial = peas_min(length * growth, 1e280);
+            state->trial = peas_min(length * growth, PEAS_LONGEST_STEP);
             solver->force = peas_norm(solver->size, state->gradient);
             return PEAS_OK;
         }

@@ -70,7 +70,7 @@ static void record(peas_solver *solver) {
     if (isinf(solver->first_residual))
         solver->first_residual = now->grad_norm;
     if (solver->extent == 0)
-        solver->extent = peas_max(solver->norm, solver->mismatch);
+        solver->extent = solver->norm > 0 ? solver->norm : now->step * solver->force;
     if (solver->length == solver->capacity) {
         solver->capacity = solver->capacity ? 2 * solver->capacity : 64;
         peas_record *trace =

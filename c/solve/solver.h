@@ -35,6 +35,9 @@ typedef struct {
     peas_code (*step)(peas_solver *solver);
 } peas_method;
 
+/* Leaves room for τ, and for the weights that multiply a step. */
+#define PEAS_LONGEST_STEP 1e280
+
 enum { PEAS_MOST_PARAMETERS = 8 };
 
 typedef struct {
@@ -50,6 +53,7 @@ typedef struct {
     double first_velocity; /* ‖y₀ − y₋₁‖ */
     bool normalize, average, restart;
     bool adaptive; /* the method may change its step beyond its published rule */
+    bool retry;    /* "peas" may try a failed inner solve again with a shorter step */
     double parameters[PEAS_MOST_PARAMETERS]; /* those that only one method has */
 
     bool by_change; /* stop on the relative change, not on the residual */
@@ -77,7 +81,7 @@ struct peas_solver {
     /* For the stopping test. A method that splits the function sets the last two at each step. */
     double norm;           /* ‖yₖ‖ */
     double first_residual; /* the first finite grad_norm */
-    double extent;         /* the first nonzero ‖yₖ‖ or move: a scale for a solution at 0 */
+    double extent;         /* the first nonzero ‖yₖ‖ or push: a scale for a solution at 0 */
     int standstills;       /* iterations in a row that moved by rounding only */
     double force;          /* the norm of the subgradients that cancel in grad_norm */
     double mismatch;       /* between the terms' points */

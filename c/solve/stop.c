@@ -73,22 +73,50 @@ static bool minimises(peas_solver *solver, peas_operator *f) {
 static bool stands_at_minimum(peas_solver *solver) {
     const peas_settings *settings = &solver->settings;
     double resolution = solver->now.grad_norm + 32 * DBL_EPSILON * solver->norm / solver->now.step;
-    if (solver->norm > 1e140)
-        return false; /* no step is long enough to tell */
+    /* No step is long enough to tell; or the iterate has run away until rounding stopped it. */
+    if (solver->norm > 1e140 ||
+        solver->norm > 1e14 * peas_max(solver->extent, solver->trace[1].velocity))
+        return false;
     if (!settings->convex || resolution <= loose_tolerance(solver) * solver->force)
         return true;
     return (!settings->smooth || minimises(solver, settings->smooth)) &&
            (!settings->f || minimises(solver, settings->f));
 }
 
-/* The residual test, and that convexity's bound ‖subgradient‖ · distance on the excess value is
- * small at the iterate's own scale. −log x, whose gradient vanishes far out, fails the second. */
+/* The residual test, and two signs that a large first value has not made it too easy. Convexity's
+ * bound ‖subgradient‖ · distance on the excess value is small at the iterate's own scale, and the
+ * iterate has slowed down. −log x, whose gradient vanishes far out, fails both. */
 static bool residual_is_small(const peas_solver *solver) {
     const peas_record *now = &solver->now;
     double excess = now->grad_norm * peas_max(solver->norm, now->velocity);
-    return isfinite(now->grad_norm) &&
+    double pace = solver->settings.adaptive ? peas_min(loose_tolerance(solver), 1e-3)
+                                            : sqrt(loose_tolerance(solver));
+    return isfinite(now->grad_norm) && now->step < PEAS_LONGEST_STEP &&
            now->grad_norm <= solver->settings.tol * solver->first_residual &&
-           is_slight(solver, excess);
+           is_slight(solver, excess) &&
+           now->velocity <= pace * peas_max(solver->norm, solver->extent);
+}
+
+/* Whether the value on record is that of y. A stiff term of a sum can make much of a small
+ * mismatch, and rounding can put y on a barrier. A constraint of a sum need only hold to the
+ * tolerance. */
+static bool value_holds(const peas_solver *solver) {
+    peas_operator *f = solver->settings.f;
+    const peas_sum_operator *sum = f ? peas_as_sum(f) : NULL;
+    double here, there, difference = 0;
+    if (!f || (!sum && (solver->average || solver->settings.smooth)))
+        return true;
+    if (!sum)
+        return peas_value(f, solver->y, &here) == PEAS_OK && isfinite(here) &&
+               (solver->norm <= 2 * solver->extent ||
+                is_slight(solver, fabs(here - solver->now.value)));
+    for (int i = 0; solver->mismatch > 32 * DBL_EPSILON * solver->norm && i < sum->count - 1; i++) {
+        if (peas_value(sum->terms[i], solver->y, &here) != PEAS_OK ||
+            peas_value(sum->terms[i], sum->terms[i]->last.point, &there) != PEAS_OK)
+            return false;
+        difference += isfinite(here - there) ? fabs(here - there) : 0;
+    }
+    return is_slight(solver, difference);
 }
 
 /* Whether the terms of a sum agree on the point, and the average has caught up with it. */
@@ -129,9 +157,11 @@ void peas_test_convergence(peas_solver *solver) {
     }
     bool settled = is_settled(solver);
     bool changed_little = settings->by_change && now->velocity < settings->tol * solver->norm;
-    if (settled && !settings->by_change && !still && residual_is_small(solver))
+    bool residual = !settings->by_change && !still && residual_is_small(solver);
+    settled = settled && (residual || stopped || changed_little) && value_holds(solver);
+    if (settled && residual)
         peas_finish(solver, PEAS_CONVERGED, "the residual fell below tol times its first value");
-    else if (settled && (stopped || changed_little) && stands_at_minimum(solver))
+    else if (settled && stands_at_minimum(solver))
         peas_finish(solver, PEAS_CONVERGED,
                     stopped ? "the iterate is a minimiser up to rounding"
                             : "the relative change fell below tol");

@@ -118,8 +118,8 @@ end
 ---@param hi number|peas.Matrix
 ---@return peas.Function
 function fn.box(lo, hi)
-  lo = coefficient.check(lo, "lo", arguments.number)
-  hi = coefficient.check(hi, "hi", arguments.number)
+  lo = coefficient.check(lo, "box: lo", arguments.number)
+  hi = coefficient.check(hi, "box: hi", arguments.number)
   coefficient.shape("lo and hi", lo, hi)
   if coefficient.least(hi - lo) < 0 then
     arguments.fail(

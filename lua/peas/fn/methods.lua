@@ -125,6 +125,28 @@ function Function.__add(f, g)
   return sum { addend(f), addend(g) }
 end
 
+--- Whether every multiple of f is convex.
+---@param f table
+---@return boolean
+local function is_affine(f)
+  return separable.folds(f) and f.curvature == 0
+end
+
+---@return peas.Function
+function Function:__unm()
+  if not is_affine(node.check(self, "f")) then
+    arguments.fail("only a linear term or a number can be subtracted: minus %s is not convex", self)
+  end
+  return node.named(separable.scale(self, -1), "-(%s)", self.formula)
+end
+
+---@param f peas.Function|number
+---@param g peas.Function|number
+---@return peas.Function
+function Function.__sub(f, g)
+  return sum { addend(f), type(g) == "number" and addend(-g) or -addend(g) }
+end
+
 ---@param c number|peas.Function
 ---@param f peas.Function|number
 ---@return peas.Function
@@ -133,7 +155,9 @@ function Function.__mul(c, f)
     c, f = f, c
   end
   local scaled
-  if c == 0 and node.check(f, "f").finite then
+  if type(c) == "number" and c < 0 and is_affine(node.check(f, "f")) then
+    scaled = separable.scale(f, arguments.finite(c, "the factor c of c * f"))
+  elseif c == 0 and node.check(f, "f").finite then
     scaled = separable.new { rows = f.rows, cols = f.cols }
   else
     scaled =

@@ -28,6 +28,8 @@ local merged = require "peas.merged"
 ---@field inner? peas.Function
 ---@field second? peas.Function
 ---@operator add(peas.Function|number): peas.Function
+---@operator sub(peas.Function|number): peas.Function
+---@operator unm: peas.Function
 ---@operator mul(number): peas.Function
 ---@operator div(number): peas.Function
 ---@operator call(peas.Matrix): number

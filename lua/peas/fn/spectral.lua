@@ -56,7 +56,8 @@ local function lift(kind, g)
   end
   if kind == "singular_values" and not (g.even and (not g.scripted or keeps_value(g, flipped))) then
     arguments.fail(
-      "%s: g must be even, that is symmetric under changes of sign, and %s is not",
+      "%s: g must be even, that is symmetric under changes of sign, and %s is not"
+        .. " (write a function of sizes in terms of math.abs(x), with lower = -upper)",
       owner,
       g
     )
@@ -112,7 +113,9 @@ end
 ---@param hi number
 ---@return peas.Function
 function fn.eig_bounds(lo, hi)
-  return of_eigenvalues(entrywise.box(arguments.number(lo, "lo"), arguments.number(hi, "hi")))
+  return of_eigenvalues(
+    entrywise.box(arguments.number(lo, "eig_bounds: lo"), arguments.number(hi, "eig_bounds: hi"))
+  )
 end
 
 --- The positive semidefinite cone.

@@ -98,17 +98,16 @@ local function fold(list, quadratic)
   end
 end
 
---- The methods report the last term's prox point. It should be the one that must hold exactly: a
---- constraint before a kink, an entrywise term before another, and any before one with a gradient.
+--- The methods report the last term's prox point. It should be the one whose structure rounding
+--- would spoil: an entrywise term's zeros and bounds, then a constraint, then a low rank.
 ---@param list peas.Function[]
 ---@return peas.Function[]
 local function in_order(list)
   local ordered = {}
   for place = 1, 5 do
     for _, f in ipairs(list) do
-      local own = f.has_grad and 1
-        or (f.finite and 2 or 4)
-          + (separable.is(f.kind == "transform" and f.inner or f) and 1 or 0)
+      local entrywise = separable.is(f.kind == "transform" and f.inner or f)
+      local own = f.has_grad and 1 or (entrywise and 4 or 2) + (f.finite and 0 or 1)
       ordered[#ordered + 1] = own == place and f or nil
     end
   end

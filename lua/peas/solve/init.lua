@@ -143,6 +143,19 @@ local function settle(result, f, tol)
   result.message = result.message .. "; x meets the constraints only to the tolerance"
 end
 
+--- f(x) for a sum, unless that takes an inner solve, which could fail.
+---@param f peas.Function
+---@param x peas.Matrix
+---@return number?
+local function value_without_solving(f, x)
+  for _, term in ipairs(f.terms) do
+    if not term.exact then
+      return nil
+    end
+  end
+  return f(x)
+end
+
 --- Minimises f from a start. Misuse raises an error; a numerical outcome is the run's status.
 ---@param f peas.Function
 ---@param start peas.Matrix|peas.Spectrum a matrix, or what peas.decompose made of one
@@ -180,6 +193,8 @@ function solve(f, start, options)
   result.decompositions, result.convex = result.decompositions + decompositions, f.convex
   if g.terms and not options.gap and result.status == "converged" then
     settle(result, g, settings.tol)
+  elseif g.terms and not options.gap and result.status ~= "diverged" then
+    result.value = value_without_solving(g, result.x) or result.value
   end
   if not f.convex then
     result.nonconvex = true

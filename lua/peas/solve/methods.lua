@@ -45,11 +45,10 @@ end
 
 function by_name.peas(f, _, settings)
   -- A shorter step can rescue an inner solve. With another one inside it, it could hide a failure.
-  local retries = settings.adaptive and f.terms
+  settings.method, settings.f, settings.retry = "peas", f, settings.adaptive and f.terms ~= nil
   for _, term in ipairs(f.terms or {}) do
-    retries = retries and term.exact
+    settings.retry = settings.retry and term.exact
   end
-  settings.method, settings.f, settings.parameters = "peas", f, { retries and 1 or 0 }
 end
 
 function by_name.ppa(f, options, settings)
@@ -61,21 +60,25 @@ function by_name.fista(f, _, settings)
   settings.method, settings.smooth, settings.f = "fista", methods.split(f)
   if f.terms and not settings.smooth then
     arguments.fail(
-      'method "fista" needs a smooth term in a sum, and this one has none; "admm" takes it'
+      'method "fista" needs a smooth term in a sum, and none is left in this one once linear and'
+        .. ' quadratic terms have joined a neighbour\'s prox; "admm" takes it'
     )
   end
   settings.adaptive = settings.smooth ~= nil
 end
 
 function by_name.admm(f, options, settings)
-  settings.method, settings.adaptive = "admm", options.adaptive ~= false
-  settings.f = f.terms and f or joined { separable.new {}, f }
+  settings.adaptive = options.adaptive ~= false
+  by_name.peas(f.terms and f or joined { separable.new {}, f }, options, settings)
+  settings.method = "admm"
   -- The terms with a gradient come first.
   local count = 0
   while settings.f.terms[count + 1] and settings.f.terms[count + 1].has_grad do
     count = count + 1
   end
-  settings.parameters = { count }
+  -- Under "auto", the closed loop finishes what is not done in this many iterations.
+  local automatic = options.method ~= "admm" and settings.adaptive and f.convex and not options.gap
+  settings.parameters = { count, automatic and 400 or 0 }
 end
 
 --- The methods that take the prox of every term.
@@ -99,7 +102,7 @@ function methods.choose(f, options)
     if not f.convex and smooth and smooth.smooth and not (rest and rest.terms) then
       return "fista", { restart = true }
     end
-    return "admm", {}
+    return "admm", { normalize = true }
   end
   return "peas", { normalize = true, adaptive = f.exact and not tuned and not options.step }
 end
