@@ -52,6 +52,7 @@ describe("the models' commands", function()
       ["nearcorr in.csv --max-iter 1"] = "^max_iter",
       ["glasso in.csv --alpha 0 --out out.csv"] = "^peas: there is no solution",
       ["nearcorr in.csv --out no/out.csv"] = "there is no folder",
+      ["nearcorr in.csv --out out.xlsx"] = "^peas: write: peas does not write",
       ["complete in.csv --mu much"] = "must be a number",
     } do
       local output, status = run(folder, line)

@@ -47,6 +47,30 @@ describe("the nearest correlation matrix", function()
     assert.near(0.62, run.x:get(2, 3), 1e-8)
   end)
 
+  it("keeps a fixed block that is singular, and is feasible when cut short", function()
+    local block, members = peas.models.covariance(matrix.randn(5, 10, 3)), {}
+    local scale = block:diagonal():map(math.sqrt)
+    for i = 1, 10 do
+      members[i] = i
+    end
+    local A = (G / 2):assign(members, members, block:quotient(scale * scale:t()))
+    local mask = matrix.zeros(15):assign(members, members, matrix.ones(10))
+    local run = nearest(A, { fixed = mask })
+    assert_feasible(run)
+    assert.matrix_near(A:hadamard(mask), run.x:hadamard(mask), 1e-15)
+    local short = nearest(A, { fixed = mask, max_iter = 2 })
+    assert.is_true(short.x:eigenvalues()[1] >= -2e-12 and short.value >= run.lower_bound)
+    -- A correlation of 1 makes two rows equal, so they meet halfway.
+    A = matrix.new { { 1, 1, 0.9 }, { 1, 1, 0.1 }, { 0.9, 0.1, 1 } }
+    assert.near(0.5, nearest(A, { fixed = A:greater(0.95) }).x:get(1, 3), 1e-7)
+  end)
+
+  it("refuses a mask whose names are in another order", function()
+    local A, mask = matrix.eye(2), matrix.eye(2)
+    A.names, mask.names = { cols = { "a", "b" } }, { cols = { "b", "a" } }
+    fails("in the same order", nearest, A, { fixed = mask })
+  end)
+
   it("of a correlation matrix, or of one that misses by a hair, is that matrix", function()
     for _, X in ipairs { matrix.eye(3), matrix.ones(3), nearest(G).x } do
       local run = nearest(X)

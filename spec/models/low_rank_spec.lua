@@ -93,6 +93,23 @@ describe("robust PCA", function()
     end
   end)
 
+  it("is not satisfied by errors that swamp the objective", function()
+    local L = of_rank(60, 50, 2)
+    for _, size in ipairs { 1e2, 1e5, 1e12 } do
+      local run = models.robust_pca(L + size * errors(60, 50))
+      assert.same({ "converged", 2 }, { run.status, run.rank })
+      assert.matrix_near(L, run.low_rank, 1e-6)
+      assert.near(
+        L:singular_values():sum() + size * errors(60, 50):abs():sum() / math.sqrt(60),
+        run.value,
+        1e-8 * run.value
+      )
+    end
+    -- Here the huge entries are no errors, so clipping them must be undone.
+    L = matrix.ones(60, 1) * matrix.new { { 1e8, 1, 1, 1 } }
+    assert.matrix_near(L, models.robust_pca(L, { weight = 1 }).low_rank, 1e-7)
+  end)
+
   it("puts everything in one part at extreme weights", function()
     local M = matrix.randn(7, 5, 1)
     assert.matrix_near(M, models.robust_pca(M, { weight = 2 }).low_rank, 1e-8)

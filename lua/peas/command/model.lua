@@ -39,7 +39,8 @@ end
 
 --- Fails before the solve, not after it, if a result would have nowhere to go.
 ---@param path string
-local function check_folder(path)
+local function check_output(path)
+  require("peas.io").check_name(path)
   local folder = path:match("^(.*/)")
   local opened <close> = io.open((folder or "") .. ".")
   if not opened then
@@ -94,6 +95,7 @@ local function add_flags(command)
   command:option("--max-iter", "The iteration limit (10000)."):convert(model.number "--max-iter")
   command:option("--max-seconds", "The time limit."):convert(model.number "--max-seconds")
   command:option("--method", "A method of peas.solve (auto).")
+  command:flag("--adaptive", "Let the step of peas or ppa grow beyond its published rule.")
   input.configure(command)
 end
 
@@ -112,7 +114,7 @@ local function run_model(definition, args)
     outputs[#outputs + 1] = args[flag] and { path = args[flag], field = field }
   end
   for _, output in ipairs(outputs) do
-    check_folder(output.path)
+    check_output(output.path)
   end
 
   local on_terminal = require("peas.command").is_terminal()
@@ -122,6 +124,7 @@ local function run_model(definition, args)
       max_iter = args.max_iter,
       max_seconds = args.max_seconds,
       method = args.method,
+      adaptive = args.adaptive,
       on_iteration = on_terminal and progress() or nil,
     })
   io.stderr:write(on_terminal and "\r\27[K" or "")

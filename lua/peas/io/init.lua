@@ -159,13 +159,24 @@ local function producer(X, extension, options)
   end
 end
 
+---@param path string
+---@return string
+local function extension_of(path)
+  return reading.lower(file.path(path, "write: path"):match("%.([A-Za-z0-9]+)$") or "")
+end
+
+--- Raises the error that `write` would raise over the name of the file.
+---@param path string
+function files.check_name(path)
+  producer(require("peas.matrix").eye(1), extension_of(path))
+end
+
 --- Writes a matrix so that it reads back exactly. The file is replaced whole, or left as it was.
 ---@param X peas.Matrix
 ---@param path string
 ---@param options? peas.WriteOptions
 function files.write(X, path, options)
-  local extension = file.path(path, "write: path"):match("%.([A-Za-z0-9]+)$") or ""
-  file.replace(path, producer(X, reading.lower(extension), options))
+  file.replace(path, producer(X, extension_of(path), options))
 end
 
 --- The content that `write` would give a file.

@@ -17,8 +17,9 @@ local solve = require "peas.solve"
 ---@field f peas.Function
 ---@field start peas.Matrix
 ---@field first peas.Bounds what is known before iterating
+---@field fallback? peas.Bounds a poor point that is known to be feasible
 ---@field bounds fun(state: peas.State): peas.Bounds
----@field scale fun(value: number): number what the gap is relative to
+---@field scale fun(value: number, best: peas.Bounds): number what the gap is relative to
 ---@field order number the gap falls like this power of the residual
 ---@field step number the first step, unless the user gives one
 ---@field infimum? number if it turns out to have no solution
@@ -104,8 +105,11 @@ function certified.solve(problem, options)
     best = bounds.x and bounds.value <= best.value and bounds or best
     lower, impossible = math.max(lower, bounds.lower or lower), bounds.impossible
     local width = best.value - lower
-    gap = width <= 0 and 0 or width < math.huge and width / problem.scale(best.value) or math.huge
+    gap = width <= 0 and 0
+      or width < math.huge and width / problem.scale(best.value, best)
+      or math.huge
   end
+  learn(problem.fallback or {})
   learn(problem.first)
   problem.first = nil
   certified.free_temporaries(problem.start)

@@ -35,6 +35,53 @@ local function rescaled(P, least)
   return data.with_diagonal(P:hadamard(data.outer(factors)), 1)
 end
 
+--- The null space of the wholly fixed blocks of X − δI, which every feasible X − δI shares; or why
+--- there is no feasible X.
+---@param start peas.Matrix
+---@param free peas.Matrix
+---@param least number
+---@return peas.Matrix? projector on that space; nil if it is trivial
+---@return string? impossible
+local function forced_null_space(start, free, least)
+  local projector
+  for _, block in ipairs(data.components(1 - free)) do
+    if #block > 1 and free:select(block, block):max() == 0 then
+      local values, V = start:select(block, block):eigh()
+      local nullity = math.tointeger((least + ROUNDING / 4 - values):greater(0):sum())
+      if values[1] < least - ROUNDING then
+        return nil, ("their block at row %d has the eigenvalue %g"):format(block[1], values[1])
+      elseif nullity > 0 then
+        V, projector = V:slice(1, #block, 1, nullity), projector or 0 * free
+        projector:assign(block, block, V * V:t())
+      end
+    end
+  end
+  return projector
+end
+
+--- The set X ⪰ δI. With a null space forced on X − δI, only the face of it that has one, since the
+--- dual of the whole set would have no solution.
+---@param least number
+---@param projector? peas.Matrix
+---@return peas.Function
+local function cone(least, projector)
+  local whole = fn.eig_bounds(least, math.huge)
+  if not projector then
+    return whole
+  end
+  local floor, rest = least * matrix.eye(projector.rows), matrix.eye(projector.rows) - projector
+  local function project(X)
+    return whole:prox((rest * (X - floor) * rest + floor):sym(), 1)
+  end
+  return fn.custom {
+    set = true,
+    prox = project,
+    value = function(X)
+      return (project(X) - X):norm() <= ROUNDING * X:norm() and 0 or math.huge
+    end,
+  }
+end
+
 --- The correlation matrix that is nearest to G in the Frobenius norm. Its diagonal is exactly 1.
 ---@param given peas.Matrix G
 ---@param options? peas.CorrelationOptions
@@ -44,7 +91,7 @@ function models.nearest_correlation(given, options)
   local shared, own = certified.options(options, own_options, "nearest_correlation")
   local n, least = G.rows, own.min_eigenvalue or 0
   local free = own.fixed
-      and 1 - arguments.shaped(own.fixed, "nearest_correlation: fixed", n, n):abs():sym():greater(0)
+      and 1 - data.matching(own.fixed, "nearest_correlation: fixed", G):abs():sym():greater(0)
     or matrix.ones(n):sym()
   data.with_diagonal(free, 0)
   local largest, j, i = data.with_diagonal(G:hadamard(1 - free), 0):abs():max()
@@ -59,6 +106,25 @@ function models.nearest_correlation(given, options)
 
   local reason = "no correlation matrix has these fixed entries"
     .. (least > 0 and " and this smallest eigenvalue" or "")
+
+  local projector, obstacle
+  if not only_diagonal then
+    projector, obstacle = forced_null_space(start, free, least)
+  end
+  if obstacle then
+    return certified.impossible(reason .. ": " .. obstacle, math.huge)
+  end
+  -- The fixed entries among zeros. If that has room to spare, a little of it repairs any iterate.
+  local anchor = not only_diagonal and start:hadamard(1 - free)
+  local room = anchor and (projector and anchor + projector or anchor):eigenvalues()[1] - least or 0
+
+  ---@param X peas.Matrix with the right fixed entries
+  ---@return peas.Matrix
+  local function repaired(X)
+    local deficit = room > ROUNDING and least - X:eigenvalues()[1] or 0
+    local share = deficit / (deficit + room)
+    return deficit > ROUNDING / 2 and X - share * X:hadamard(free) or X
+  end
 
   ---@param X peas.Matrix with the right fixed entries
   ---@param Z peas.Matrix
@@ -78,11 +144,13 @@ function models.nearest_correlation(given, options)
   end
 
   local result = certified.solve({
-    f = fn.eig_bounds(least, math.huge) + fn.distance_sq(G) + fn.fixed(1 - free, start),
+    f = cone(least, projector) + fn.distance_sq(G) + fn.fixed(1 - free, start),
     start = start,
     first = bounds(least == 1 and matrix.eye(n) or start, 0 * G),
+    fallback = room > -ROUNDING and anchor and { x = anchor, value = (anchor - G):norm() ^ 2 / 2 }
+      or nil,
     bounds = function(state)
-      local X = only_diagonal and rescaled(state:point(1), least) or state:point(2)
+      local X = only_diagonal and rescaled(state:point(1), least) or repaired(state:point(2))
       return bounds(X, state:subgradient(1))
     end,
     -- Below this floor the gap itself is rounding.

@@ -33,7 +33,9 @@ function data.symmetric(X, name)
       arguments.fail(message, name, i, j, X:get(i, j), j, i, X:get(j, i))
     end
   end
-  return X:sym()
+  local part = X:sym()
+  part.names = X.names
+  return part
 end
 
 --- A matrix in which NaN means missing, as its entries with 0 for those, and a mask of the others.
@@ -62,6 +64,50 @@ end
 ---@return peas.Matrix
 function data.outer(v)
   return core.mark_symmetric(v * v:t())
+end
+
+--- The connected components of a graph, smallest first.
+---@param linked peas.Matrix
+---@return integer[][]
+function data.components(linked)
+  local left, blocks = {}, {}
+  for i = linked.rows, 1, -1 do
+    left[#left + 1] = i
+  end
+  while #left > 0 do
+    local block = { table.remove(left) }
+    for _, member in ipairs(block) do
+      local unlinked = {}
+      for _, i in ipairs(left) do
+        table.insert(linked:get(i, member) == 1 and block or unlinked, i)
+      end
+      left = unlinked
+    end
+    table.sort(block)
+    blocks[#blocks + 1] = block
+  end
+  table.sort(blocks, function(a, b)
+    return #a < #b or (#a == #b and a[1] < b[1])
+  end)
+  return blocks
+end
+
+--- Checks that a matrix that goes with X, entry by entry, has its shape and no other names.
+---@param A peas.Matrix
+---@param name string
+---@param X peas.Matrix
+---@return peas.Matrix A
+function data.matching(A, name, X)
+  arguments.shaped(A, name, X.rows, X.cols)
+  for _, side in ipairs(A.names and X.names and { "rows", "cols" } or {}) do
+    for i, own in ipairs(X.names[side] and A.names[side] or {}) do
+      if own ~= X.names[side][i] then
+        local message = "%s must have the matrix's names in the same order, but has %q for %q"
+        arguments.fail(message, name, tostring(own), tostring(X.names[side][i]))
+      end
+    end
+  end
+  return A
 end
 
 --- The number of singular values above a share of the largest.

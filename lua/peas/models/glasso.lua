@@ -26,33 +26,6 @@ local own_options = {
   start = data.symmetric,
 }
 
---- The connected components of the graph |S| > α, smallest first. X is 0 between them (Witten,
---- Friedman and Simon, 2011; Mazumder and Hastie, 2012).
----@param linked peas.Matrix
----@return integer[][]
-local function components(linked)
-  local left, blocks = {}, {}
-  for i = linked.rows, 1, -1 do
-    left[#left + 1] = i
-  end
-  while #left > 0 do
-    local block = { table.remove(left) }
-    for _, member in ipairs(block) do
-      local unlinked = {}
-      for _, i in ipairs(left) do
-        table.insert(linked:get(i, member) == 1 and block or unlinked, i)
-      end
-      left = unlinked
-    end
-    table.sort(block)
-    blocks[#blocks + 1] = block
-  end
-  table.sort(blocks, function(a, b)
-    return #a < #b or (#a == #b and a[1] < b[1])
-  end)
-  return blocks
-end
-
 --- The best multiple of X is n/cost times X. If the cost is not positive, the objective falls
 --- without end along that ray.
 ---@param S peas.Matrix
@@ -157,18 +130,19 @@ local function solve_blocks(blocks, n, offset, options)
 end
 
 --- The blocks of the problem in variables of unit variance, and the standard deviations; or why
---- there is no solution.
+--- there is no solution. X is 0 between the components of the graph |S| > α (Witten, Friedman and
+--- Simon, 2011; Mazumder and Hastie, 2012).
 ---@param covariance peas.Matrix
 ---@param own table the model's own options
 ---@return table[]? blocks
 ---@return peas.Matrix|string
 local function prepare(covariance, own)
   local S = data.symmetric(covariance, "glasso: S")
-  local n, W = S.rows, own.alpha
+  local W = own.alpha
   if type(W) == "number" then
     W = 0 * S + W
   end
-  arguments.shaped(arguments.matrix(W, "glasso: alpha, unless a number,"), "glasso: alpha", n, n)
+  data.matching(W or arguments.fail("glasso: the option alpha is required"), "glasso: alpha", S)
   W = own.penalize_diagonal and W or data.with_diagonal(W, 0)
   local variances = S:diagonal() + W:diagonal()
   local least, i = variances:min()
@@ -176,8 +150,8 @@ local function prepare(covariance, own)
     local reason = "variable %s has the variance %g, and the penalty on its diagonal entry is %g"
     return nil, reason:format(data.variable(covariance, i), S:get(i, i), W:get(i, i))
   end
-  local start = own.start and arguments.shaped(own.start, "glasso: start", n, n)
-  local blocks, deviations = components(S:abs():greater(W)), variances:map(math.sqrt)
+  local start = own.start and data.matching(own.start, "glasso: start", S)
+  local blocks, deviations = data.components(S:abs():greater(W)), variances:map(math.sqrt)
   for index, members in ipairs(blocks) do
     local units = data.outer(deviations:select(members, { 1 }))
     blocks[index] = {
@@ -224,14 +198,16 @@ end
 ---@param options? peas.GlassoOptions
 ---@return peas.ModelRun[]
 function models.glasso_path(S, alphas, options)
-  arguments.table(alphas, "glasso_path: alphas")
-  if options == nil and #alphas == 0 then
+  if options == nil and type(alphas) == "table" and #alphas == 0 then
     options, alphas = merged(alphas), alphas.alphas or alphas.alpha
     options.alphas = nil
   end
+  if not matrix.is_matrix(alphas) or alphas.cols > 1 then
+    arguments.table(alphas, "glasso_path: the list of alphas")
+  end
   local runs, warm = {}, {}
   options = arguments.table(options or {}, "glasso_path: options")
-  for i, alpha in ipairs(arguments.table(alphas, "glasso_path: the list of alphas")) do
+  for i, alpha in ipairs(alphas) do
     runs[i] = models.glasso(S, merged(options, warm, { alpha = alpha }))
     runs[i].alpha, warm = alpha, { start = runs[i].x }
   end

@@ -16,12 +16,6 @@ local models = {}
 
 local spectral_norm = fn.spectral_norm()
 
----@param value number
----@return number
-local function itself(value)
-  return value
-end
-
 --- Minimises ½‖observed(X − M)‖² + mu ‖X‖*, where NaN marks the missing cells of M.
 --- The dual: maximise ⟨Y, M⟩ − ½‖Y‖² over ‖Y‖₂ ≤ mu.
 ---@param given peas.Matrix M
@@ -53,7 +47,9 @@ function models.complete(given, options)
       return subgradient and bounds(X, subgradient:dot(X))
         or bounds(state.y, fn.nuclear(mu)(state.y))
     end,
-    scale = itself,
+    scale = function(value)
+      return value
+    end,
     order = 1,
     step = 1,
   }, shared)
@@ -62,15 +58,16 @@ function models.complete(given, options)
   return result
 end
 
---- Splits M into `low_rank` + `sparse` by minimising ‖L‖* + weight ‖observed(M − L)‖₁.
---- The dual: maximise ⟨Y, M⟩ over ‖Y‖₂ ≤ 1 and |Y| ≤ weight.
----@param given peas.Matrix M
----@param options? peas.RobustOptions
----@return peas.ModelRun run with `low_rank` (which is `x`), `sparse` and `rank`
-function models.robust_pca(given, options)
-  local M, mask = data.observed(given, "robust_pca: M")
-  local shared, own = certified.options(options, { weight = arguments.positive }, "robust_pca")
-  local weight = own.weight or 1 / math.sqrt(math.max(M.rows, M.cols))
+--- Robust PCA of M + excess, where the excess is what was clipped off its largest entries.
+---@param M peas.Matrix
+---@param excess? peas.Matrix
+---@param mask peas.Matrix
+---@param weight number
+---@param shared peas.SolveOptions
+---@return peas.ModelRun run for M
+---@return number lower bound for M + excess
+local function separate(M, excess, mask, weight, shared)
+  local unclipped = -math.huge
 
   ---@param L peas.Matrix
   ---@param subgradient fun(): peas.Matrix of the sparse term, which is −Y
@@ -81,8 +78,16 @@ function models.robust_pca(given, options)
     certified.free_temporaries(M)
     local Y = -subgradient():at_most(weight):at_least(-weight):hadamard(mask)
     certified.free_temporaries(M)
-    local lower = Y:dot(M) / math.max(1, spectral_norm(Y))
-    return { x = L, value = value, lower = lower, rank = data.rank(values, 1e-6) }
+    local share = 1 / math.max(1, spectral_norm(Y))
+    local lower = share * Y:dot(M)
+    unclipped = excess and math.max(unclipped, lower + share * Y:dot(excess)) or unclipped
+    return {
+      x = L,
+      value = value,
+      lower = lower,
+      size = values:sum(),
+      rank = data.rank(values, 1e-6),
+    }
   end
 
   -- The sparse term comes last, so that its prox gives the answer and `sparse` has exact zeros.
@@ -99,10 +104,49 @@ function models.robust_pca(given, options)
         return state:subgradient(2)
       end)
     end,
-    scale = itself,
+    -- Huge errors would swamp the value, so the gap is relative to ‖L‖*, as far as rounding allows.
+    scale = function(value, best)
+      return math.min(value, math.max(best.size, 1e-11 / shared.tol * value))
+    end,
     order = 1,
     step = typical > 0 and 4 * typical or 1,
   }, shared)
+  return result, unclipped
+end
+
+--- A size that only gross errors pass: 1e4 times what a third of the nonzero entries reach.
+---@param M peas.Matrix
+---@return number
+local function clipping_level(M)
+  local sizes = M:abs()
+  local level, third = sizes:max(), sizes:greater(0):sum() / 3
+  while sizes:greater(level / 1e4):sum() < third do
+    level = level / 10
+  end
+  return level
+end
+
+--- Splits M into `low_rank` + `sparse` by minimising ‖L‖* + weight ‖observed(M − L)‖₁.
+--- The dual: maximise ⟨Y, M⟩ over ‖Y‖₂ ≤ 1 and |Y| ≤ weight.
+---@param given peas.Matrix M
+---@param options? peas.RobustOptions
+---@return peas.ModelRun run with `low_rank` (which is `x`), `sparse` and `rank`
+function models.robust_pca(given, options)
+  local M, mask = data.observed(given, "robust_pca: M")
+  local shared, own = certified.options(options, { weight = arguments.positive }, "robust_pca")
+  local weight = own.weight or 1 / math.sqrt(math.max(M.rows, M.cols))
+  -- L depends on the sign of an error, not on its size, and a huge one would round L's digits away.
+  -- So such entries are clipped, and the answer is kept if the gap holds without the clipping too.
+  local level, result = clipping_level(M), nil
+  if level < M:abs():max() then
+    local clipped = M:at_most(level):at_least(-level)
+    local trial, lower = separate(clipped, M - clipped, mask, weight, shared)
+    local value = trial.value + weight * mask:dot((M - trial.x):abs() - (clipped - trial.x):abs())
+    trial.value, trial.lower_bound, trial.gap =
+      value, lower, math.max(trial.gap, (value - lower) / value)
+    result = (trial.status ~= "converged" or trial.gap <= shared.tol) and trial
+  end
+  result = result or separate(M, nil, mask, weight, shared)
   result.low_rank, result.sparse = result.x, (M - result.x):hadamard(mask)
   result.low_rank.names, result.sparse.names = given.names, given.names
   return result
