@@ -29,6 +29,9 @@ build = {
       libraries = { "sundials_cvode", "sundials_nvecserial", "m" },
       sources = {
         -- begin cvode
+        "c/bind/cvode.c",
+        "c/ode/ode.c",
+        "c/ode/vector.c",
         -- end cvode
       },
     },
