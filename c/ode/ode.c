@@ -176,6 +176,12 @@ void peas_ode_free(peas_ode *ode) {
     if (!ode)
         return;
     CVodeFree(&ode->cvode);
+    /* When GMRES cannot allocate a row, SUNDIALS 6 leaves the later ones unset, and frees them. */
+    bool krylov = ode->solver && !ode->problem->dense;
+    double **rows = krylov ? ((SUNLinearSolverContent_SPGMR)ode->solver->content)->Hes : NULL;
+    for (int k = 0; rows && k < KRYLOV_DIMENSION; k++)
+        if (!rows[k])
+            rows[k + 1] = NULL;
     if (ode->solver)
         SUNLinSolFree(ode->solver);
     if (ode->matrix)

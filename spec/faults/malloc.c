@@ -10,12 +10,11 @@
 
 static lua_Integer countdown;
 
-/* SUNDIALS 6 does not survive the failure of the small blocks of its logger, or of GMRES's rows. */
+/* SUNDIALS 6 does not survive the failure of the two small blocks that make up its logger. */
 static bool may_fail(const void *caller) {
     Dl_info place;
     return dladdr(caller, &place) && strstr(place.dli_fname, "sundials") && place.dli_sname &&
-           !strstr(place.dli_sname, "Logger") && !strstr(place.dli_sname, "HashMap") &&
-           !strstr(place.dli_sname, "Initialize_SPGMR");
+           !strstr(place.dli_sname, "Logger") && !strstr(place.dli_sname, "HashMap");
 }
 
 static void *allocate(size_t size, const void *caller) {
