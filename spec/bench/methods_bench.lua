@@ -13,6 +13,10 @@ local methods = {
     "peas, scale-free gradient, step 10",
     { method = "peas", feedback = "gradient", normalize = true, step = 10 },
   },
+  {
+    "peas, scale-free velocity, step 10, adaptive",
+    { method = "peas", normalize = true, step = 10, adaptive = true },
+  },
   { "peas, published velocity rule, step 1", { method = "peas", step = 1 } },
   { "ppa, fixed step 1", { method = "ppa", step = 1 } },
   { "ppa, fixed step 10", { method = "ppa", step = 10 } },

@@ -34,13 +34,13 @@ local SOLVE = [[
   local f = (peas.fn.neg_logdet() + peas.fn.nuclear(0.1)):envelope(1)
   local start = peas.matrix.randn(100, 100, case.seed):sym()
   return peas.solve(f, start, { method = "ppa", max_iter = 400, spectral = false })]]
-local one, two = sweep(24, SOLVE, "--jobs 1 --threads 1"), sweep(24, SOLVE, "--jobs 2 --threads 1")
-harness.report(
-  "two workers against one, 24 single-threaded solves",
-  one / two,
-  { at_least = 1.7 },
-  ("%.3g s against %.3g s"):format(two, one)
-)
+-- Starting and reporting do not speed up with more workers, which shows in a short sweep.
+for _, count in ipairs { 24, 96 } do
+  local one = sweep(count, SOLVE, "--jobs 1 --threads 1")
+  local two = sweep(count, SOLVE, "--jobs 2 --threads 1")
+  local label = ("two workers against one, %d single-threaded solves"):format(count)
+  harness.report(label, one / two, { at_least = 1.7 }, ("%.3g s against %.3g s"):format(two, one))
+end
 
 local TRIVIAL = [[
   local status <close> = io.open("/proc/self/status")
