@@ -1,5 +1,6 @@
 --- The reader's options as flags, so that every command takes files as they are.
 local files = require "peas.io"
+local merged = require "peas.merged"
 
 local input = {}
 
@@ -113,10 +114,7 @@ end
 ---@param extra_options? peas.ReadOptions the command's own, such as `{ missing = true }`
 ---@return peas.Matrix
 function input.read(path, args, extra_options)
-  local options = {}
-  for name, value in pairs(extra_options or {}) do
-    options[name] = value
-  end
+  local options = merged(extra_options or {})
   for _, name in ipairs(OPTIONS) do
     if args[name] ~= nil then
       options[name] = args[name]

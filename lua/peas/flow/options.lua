@@ -1,5 +1,6 @@
 --- The options of peas.flow: its own, and the parameters of the system.
 local arguments = require "peas.arguments"
+local merged = require "peas.merged"
 local solve_checks = require "peas.solve.options"
 local systems = require "peas.flow.systems"
 
@@ -102,12 +103,7 @@ return function(given, start)
   for key in pairs(system.defaults or {}) do
     checks[key] = anything
   end
-  for _, group in ipairs { system.checks or {}, COMMON } do
-    for key, check in pairs(group) do
-      checks[key] = check
-    end
-  end
-  local o = arguments.options(given, checks, "flow")
+  local o = arguments.options(given, merged(checks, system.checks or {}, COMMON), "flow")
   local size = start:norm()
   local defaults = {
     t0 = 1,

@@ -5,6 +5,7 @@ local figure = require "peas.plot.figure"
 local file = require "peas.io.file"
 local gnuplot = require "peas.plot.gnuplot"
 local heatmap = require "peas.plot.heatmap"
+local merged = require "peas.merged"
 local panel = require "peas.plot.panel"
 
 ---@class peas.PlotOptions
@@ -84,19 +85,6 @@ local PANEL = {
   slopes = slopes,
   equal = arguments.boolean,
 }
-
----@param base table
----@param changes table
----@return table
-local function merged(base, changes)
-  local result = {}
-  for _, source in ipairs({ base, changes }) do
-    for key, value in pairs(source) do
-      result[key] = value
-    end
-  end
-  return result
-end
 
 local FIGURE = merged(PANEL, {
   file = gnuplot.files,

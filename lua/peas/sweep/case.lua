@@ -2,6 +2,7 @@
 local arguments = require "peas.arguments"
 local clock = require("peas.core").clock
 local grid = require "peas.sweep.grid"
+local merged = require "peas.merged"
 
 local case = {}
 
@@ -60,11 +61,8 @@ end
 ---@return peas.sweep.Record
 ---@return table? trace
 local function evaluate(run, parameters)
-  local copy, began = {}, clock()
-  for key, value in pairs(parameters) do
-    copy[key] = value
-  end
-  local result, extra = run(copy)
+  local began = clock()
+  local result, extra = run(merged(parameters))
   local record = { status = "finished", seconds = clock() - began, numbers = {} }
   if type(result) ~= "table" then
     refuse("run must return a run or a table of numbers, got %s", arguments.describe(result))
