@@ -52,7 +52,10 @@ end
 ---@field gap? number
 ---@field trace peas.Trace
 
-local run = {}
+local run = {
+  --- What the message of a run on a nonconvex function ends with.
+  nonconvex_note = "; f is nonconvex, so a better point may exist",
+}
 
 --- `columns` stays out of the table, so that pairs(trace) gives the arrays alone.
 ---@param arrays table<string, number[]>

@@ -20,7 +20,7 @@ local spectrum = {}
 ---@param X peas.Matrix
 ---@param kind "eigenvalues"|"singular_values"
 ---@return peas.Spectrum
-function spectrum.new(X, kind)
+local function new(X, kind)
   local decomposition, values, skew =
     core.decompose(X, kind == "eigenvalues" and "eigen" or "singular")
   if skew > 0 then
@@ -47,7 +47,7 @@ function spectrum.decompose(X, kind)
   arguments.one_of { "eigenvalues", "singular_values" }(kind, "decompose: kind")
   arguments.finite_matrix(X, "decompose: X")
   arguments.shaped(X, "decompose: X", X.rows, kind == "eigenvalues" and X.rows or X.cols)
-  return spectrum.new(X:copy(), kind)
+  return new(X:copy(), kind)
 end
 
 ---@param value any
@@ -60,11 +60,25 @@ end
 ---@param f peas.Function
 ---@param X peas.Matrix
 ---@return "eigenvalues"|"singular_values"|nil
-function spectrum.kind_for(f, X)
+local function kind_for(f, X)
   if f.family == "mixed" then
     return X.rows == X.cols and core.mark_symmetric(X:copy()).symmetric and "eigenvalues" or nil
   end
   return f.family ~= "radial" and f.family or nil
+end
+
+--- The spectrum on which to run from X, if there is one: the given one if it is of the right kind.
+---@param f peas.Function
+---@param X peas.Matrix
+---@param given? peas.Spectrum of X
+---@param exposed any whether the user's code runs meanwhile, and so could change X
+---@return peas.Spectrum?
+function spectrum.find(f, X, given, exposed)
+  local kind = kind_for(f, X)
+  if given and given.kind == kind then
+    return given
+  end
+  return kind and new(exposed and X:copy() or X, kind)
 end
 
 --- f as a function of the coordinates.

@@ -20,19 +20,6 @@ local spectrum = require "peas.spectrum"
 
 local COLUMNS = { "t", "tau", "lambda", "value", "value_y", "grad_norm", "speed" }
 
----@param f peas.Function
----@param start peas.Matrix
----@param given? peas.Spectrum
----@param system peas.flow.System
----@param o table
----@return peas.Spectrum?
-local function find_spectrum(f, start, given, system, o)
-  local allowed = system.spectral == true or system.spectral and system.spectral(o)
-  local kind = allowed and o.spectral ~= false and spectrum.kind_for(f, start)
-  return kind and (given and given.kind == kind and given or spectrum.new(start:copy(), kind))
-    or nil
-end
-
 ---@param system peas.flow.System
 ---@param f peas.flow.Objective
 ---@param point peas.Matrix
@@ -122,12 +109,11 @@ local function flow(f, start, options)
   node.require(node.check(f, "flow: f"), "has_grad", "flow")
   local given = spectrum.is(start) and start or nil
   start = given and given.matrix or arguments.finite_matrix(start, "flow: start")
-  local square = f.family == "eigenvalues" or f.family == "mixed" or f.symmetric
   arguments.shaped(
     start,
     "flow: start",
     f.rows or start.rows,
-    f.cols or square and start.rows or start.cols
+    f.cols or node.needs_square(f) and start.rows or start.cols
   )
   if start:norm() > 1e250 then
     arguments.fail("flow: the start is too large: its norm must be at most 1e250")
@@ -135,7 +121,8 @@ local function flow(f, start, options)
     arguments.fail("flow: f has no gradient at the start, which lies outside its domain")
   end
   local system, o = read_options(options, start)
-  local space = find_spectrum(f, start, given, system, o)
+  local allowed = system.spectral == true or system.spectral and system.spectral(o)
+  local space = allowed and o.spectral ~= false and spectrum.find(f, start, given, true) or nil
   local g = objective.new(f, start, space)
   o.deadline = began + o.max_seconds
   o.keeps_symmetry = f.scripted and not space and start.symmetric and start.rows > 1
@@ -186,7 +173,7 @@ local function flow(f, start, options)
     y = last.x and last.y and g:rebuild(last.y) or x,
     value = objective.try(g, last.x or last.y) or math.huge,
     status = status,
-    message = message .. (f.convex and "" or "; f is nonconvex, so a better point may exist"),
+    message = message .. (f.convex and "" or run.nonconvex_note),
     system = o.system,
     t = t,
     arrival = status == "converged" and t or nil,

@@ -161,6 +161,25 @@ function Function:__tostring()
   return node.at(self, "X")
 end
 
+--- Whether f takes only square matrices.
+---@param f peas.Function
+---@return boolean
+function node.needs_square(f)
+  return f.family == "eigenvalues" or f.family == "mixed" or f.symmetric
+end
+
+--- Whether f is a sum none of whose terms needs an inner solve of its own.
+---@param f peas.Function
+---@return boolean
+function node.has_exact_terms(f)
+  for _, term in ipairs(f.terms or {}) do
+    if not term.exact then
+      return false
+    end
+  end
+  return f.terms ~= nil
+end
+
 --- The term of f that lacks a trait, or f itself.
 ---@param f peas.Function
 ---@param trait string

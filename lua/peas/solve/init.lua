@@ -15,9 +15,7 @@ local solve
 ---@param options table
 local function check_problem(f, start, options)
   arguments.shaped(start, "start", f.rows or start.rows, f.cols or start.cols)
-  if
-    (f.family == "eigenvalues" or f.family == "mixed" or f.symmetric) and start.rows ~= start.cols
-  then
+  if node.needs_square(f) and start.rows ~= start.cols then
     arguments.fail(
       "start must be square for a function of eigenvalues, got %s",
       arguments.describe(start)
@@ -95,25 +93,6 @@ local function loop_settings(f, options)
   return settings
 end
 
---- The spectrum to run on, if any, and how many decompositions it took.
----@param f peas.Function
----@param start peas.Matrix
----@param given? peas.Spectrum
----@param options table
----@return peas.Spectrum?
----@return integer
-local function find_spectrum(f, start, given, options)
-  local kind = options.spectral ~= false and spectrum.kind_for(f, start)
-  if not kind or (given and given.kind == kind) then
-    return kind and given or nil, 0
-  end
-  local calls_lua = f.scripted
-    or options.on_iteration
-    or options.gap
-    or type(options.feedback) == "function"
-  return spectrum.new(calls_lua and start:copy() or start, kind), 1
-end
-
 --- The loop's value for a sum adds each term's value at its own point; this sets the value at x.
 --- If x misses a term's domain by its tolerance, a few rounds of projections bring it inside.
 ---@param result table
@@ -143,19 +122,6 @@ local function settle(result, f, tol)
   result.message = result.message .. "; x meets the constraints only to the tolerance"
 end
 
---- f(x) for a sum, unless that takes an inner solve, which could fail.
----@param f peas.Function
----@param x peas.Matrix
----@return number?
-local function value_without_solving(f, x)
-  for _, term in ipairs(f.terms) do
-    if not term.exact then
-      return nil
-    end
-  end
-  return f(x)
-end
-
 --- Minimises f from a start. Misuse raises an error; a numerical outcome is the run's status.
 ---@param f peas.Function
 ---@param start peas.Matrix|peas.Spectrum a matrix, or what peas.decompose made of one
@@ -170,7 +136,12 @@ function solve(f, start, options)
   check_problem(f, start, options)
   local velocity, columns = first_velocity(start, options.previous), trace_columns(options)
 
-  local space, decompositions = find_spectrum(f, start, given, options)
+  local calls_lua = f.scripted
+    or options.on_iteration
+    or options.gap
+    or type(options.feedback) == "function"
+  local space = options.spectral ~= false and spectrum.find(f, start, given, calls_lua)
+  local decompositions = space and space ~= given and 1 or 0
   local function rebuild(point)
     point = space and space:rebuild(point) or point
     return (f.symmetric or start.symmetric) and core.mark_symmetric(point) or point
@@ -193,12 +164,13 @@ function solve(f, start, options)
   result.decompositions, result.convex = result.decompositions + decompositions, f.convex
   if g.terms and not options.gap and result.status == "converged" then
     settle(result, g, settings.tol)
-  elseif g.terms and not options.gap and result.status ~= "diverged" then
-    result.value = value_without_solving(g, result.x) or result.value
+  elseif node.has_exact_terms(g) and not options.gap and result.status ~= "diverged" then
+    -- With an inner solve in a term, the value itself could fail.
+    result.value = g(result.x)
   end
   if not f.convex then
     result.nonconvex = true
-    result.message = result.message .. "; f is nonconvex, so a better point may exist"
+    result.message = result.message .. run.nonconvex_note
   end
 
   local x, y = result.x, result.y

@@ -45,10 +45,8 @@ end
 
 function by_name.peas(f, _, settings)
   -- A shorter step can rescue an inner solve. With another one inside it, it could hide a failure.
-  settings.method, settings.f, settings.retry = "peas", f, settings.adaptive and f.terms ~= nil
-  for _, term in ipairs(f.terms or {}) do
-    settings.retry = settings.retry and term.exact
-  end
+  settings.method, settings.f = "peas", f
+  settings.retry = settings.adaptive and node.has_exact_terms(f)
 end
 
 function by_name.ppa(f, options, settings)
