@@ -82,8 +82,7 @@ static peas_code step(peas_solver *solver) {
     if (sum) {
         solver->force = peas_sum_force(sum);
         solver->mismatch = sum->mismatch;
-        /* Under the cap, no step outweighs all before it. This is what one would do to the average.
-         */
+        /* Under the cap no step outweighs all before it, so the average is moved here. */
         if (solver->average && solver->standstills > 0 && solver->settings.p > 1)
             peas_copy(solver->size, solver->y, solver->average);
     }

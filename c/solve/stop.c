@@ -40,15 +40,11 @@ static bool gradient_turns(peas_solver *solver, peas_operator *f) {
 
 /* Whether y minimises f: far longer steps must fail to move it, or to lower the value. A prox
  * written in Lua is spared the last, at which a plain formula overflows. */
-static bool minimises(peas_solver *solver, peas_operator *f) {
+static bool minimises_term(peas_solver *solver, peas_operator *f) {
     const double first = 1e8 * peas_max(solver->now.step, solver->norm);
     const double steps[] = {first, 1e32 * first, INFINITY};
     double here = 0;
-    const peas_sum_operator *sum = peas_as_sum(f);
-    for (int i = 0; sum && i < sum->count; i++)
-        if (!minimises(solver, sum->terms[i]))
-            return false;
-    for (int i = 0; !sum && i < (solver->settings.scripted ? 2 : 3); i++) {
+    for (int i = 0; i < (solver->settings.scripted ? 2 : 3); i++) {
         double there, step = peas_min(steps[i], 1e290);
         peas_code code = peas_prox(f, solver->y, step, solver->next, &there);
         if (code == PEAS_UNSUPPORTED)
@@ -65,6 +61,17 @@ static bool minimises(peas_solver *solver, peas_operator *f) {
         if (!peas_is_rounding(solver, move) && isfinite(here) && !is_slight(solver, here - there))
             return false;
     }
+    return true;
+}
+
+/* Whether y minimises each term of f. */
+static bool minimises(peas_solver *solver, peas_operator *f) {
+    const peas_sum_operator *sum = peas_as_sum(f);
+    if (!sum)
+        return minimises_term(solver, f);
+    for (int i = 0; i < sum->count; i++)
+        if (!minimises(solver, sum->terms[i]))
+            return false;
     return true;
 }
 

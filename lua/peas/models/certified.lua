@@ -73,16 +73,18 @@ function certified.impossible(reason, value)
   }
 end
 
---- Bounds cost about as much as an iteration. They are due every eighth one, and whenever the
---- residual has fallen so far that the gap, falling at the given order, could be met.
+--- Bounds cost about as much as an iteration. They are due every eighth one, after more than eight
+--- decompositions, and whenever the residual has fallen so far that the gap, falling at the given
+--- order, could be met.
 ---@param state peas.State
----@param last { k: integer, residual: number, gap: number }
+---@param last { k: integer, residual: number, gap: number, decompositions: integer }
 ---@param tol number
 ---@param order number
 ---@return boolean
 local function is_due(state, last, tol, order)
   local hoped = last.gap * (state.grad_norm / last.residual) ^ order
-  return state.k <= 1 or state.k >= last.k + 8 or hoped <= 2 * tol or hoped ~= hoped
+  local overdue = state.k >= last.k + 8 or state.decompositions > last.decompositions + 8
+  return state.k <= 1 or overdue or hoped <= 2 * tol or hoped ~= hoped
 end
 
 --- The collector waits until the heap has doubled, which would double a model's peak memory. A
@@ -116,15 +118,10 @@ function certified.solve(problem, options)
   local first_gap, solved = gap, gap <= options.tol
 
   local settings = merged({ step = problem.step }, options, { spectral = false })
-  local last = { k = 0, residual = math.huge, gap = gap }
+  local last = { k = 0, residual = math.huge, gap = gap, decompositions = 0 }
   settings.max_iter = solved and 0 or settings.max_iter or 10000
   function settings.gap(state)
-    local costly = state.decompositions > (last.decompositions or 0) + 8
-    if
-      costly
-      or state.k == settings.max_iter
-      or is_due(state, last, options.tol, problem.order)
-    then
+    if state.k == settings.max_iter or is_due(state, last, options.tol, problem.order) then
       learn(problem.bounds(state))
       certified.free_temporaries(problem.start)
       last = {
@@ -141,19 +138,18 @@ function certified.solve(problem, options)
   end
 
   local result = solve(problem.f, problem.start, settings) --[[@as peas.ModelRun]]
+  result.trace.gap[1], result.y = first_gap, nil
   if impossible then
     result.status, result.message = "failed", NO_SOLUTION .. impossible
-  elseif solved then
-    result.status, result.message = "converged", "the start meets the duality gap"
-  elseif gap == math.huge and problem.doubt then
-    result.message = result.message .. "; " .. problem.doubt
-  end
-  result.trace.gap[1] = first_gap
-  if impossible then
-    result.x, result.y, result.value, result.gap = nil, nil, problem.infimum, math.huge
+    result.x, result.value, result.gap = nil, problem.infimum, math.huge
   else
     result.x, result.value, result.rank = best.x or result.x, best.value, best.rank
-    result.y, result.lower_bound, result.gap = nil, lower, gap
+    result.lower_bound, result.gap = lower, gap
+    if solved then
+      result.status, result.message = "converged", "the start meets the duality gap"
+    elseif gap == math.huge and problem.doubt then
+      result.message = result.message .. "; " .. problem.doubt
+    end
   end
   result.seconds = core.clock() - began
   return result
