@@ -39,12 +39,12 @@ LIBFLAG ?= $(if $(filter Darwin,$(shell uname -s)),-bundle -undefined dynamic_lo
 JOBS := -j$(shell getconf _NPROCESSORS_ONLN) --no-print-directory
 
 # Three C modules: peas.core, peas.process (for sweeps) and peas.cvode (the peas-flow rock).
-SOURCES := $(wildcard c/*/*.c c/*/*/*.c)
-CVODE_SOURCES := $(wildcard c/ode/*.c c/bind/cvode/*.c)
+SOURCES := $(sort $(shell find c -name '*.c'))
+CVODE_SOURCES := $(wildcard c/ode/*.c c/bind/ode/*.c)
 PROCESS_SOURCES := $(wildcard c/bind/process/*.c)
 CORE_SOURCES := $(filter-out $(CVODE_SOURCES) $(PROCESS_SOURCES),$(SOURCES))
 # The memory guard is part of all three, and needs neither OpenBLAS nor SUNDIALS.
-GUARD_SOURCES := c/bind/core/block.c c/matrix/memory.c c/matrix/cgroup.c
+GUARD_SOURCES := c/bind/core/block.c c/matrix/machine/memory.c c/matrix/machine/cgroup.c
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
 
 # How to build against OpenBLAS and SUNDIALS is found out, and kept in NAME.compile and NAME.link.

@@ -5,7 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "io/number.h"
+#include "io/number/number.h"
 
 enum { PEAS_MOST_MARKS = 16, PEAS_MARK_BYTES = 64 };
 

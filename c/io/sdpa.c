@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "io/number.h"
+#include "io/number/number.h"
 
 enum { OTHER, SPACE, BREAK, NOTE };
 

@@ -5,8 +5,8 @@
 #include <lapacke.h>
 #include <math.h>
 
-#include "matrix/eigen.h"
 #include "matrix/matrix.h"
+#include "matrix/spectral/eigen.h"
 #include "matrix/vector.h"
 
 static peas_code checked_copy(size_t n, const double *x, double *out) {

@@ -149,9 +149,9 @@ static double negative_softplus_prox(double x, double step) {
         p = log(share / (1 - share));
     }
     for (int round = 0; round < HALLEY_ROUNDS; round++) {
-        double small = exp(p), rest = 1 / (1 + small), pull = step * (small * rest);
-        double slope = 1 + pull * rest, bend = pull * rest * (2 * rest - 1);
-        double newton = (p - x + pull) / slope, move = newton / (1 - newton * (bend / slope) / 2);
+        double small = exp(p), rest = 1 / (1 + small), force = step * (small * rest);
+        double slope = 1 + force * rest, bend = force * rest * (2 * rest - 1);
+        double newton = (p - x + force) / slope, move = newton / (1 - newton * (bend / slope) / 2);
         p -= move;
         if (fabs(move) <= LAST_MOVE)
             return p;

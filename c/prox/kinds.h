@@ -60,16 +60,16 @@ PEAS_KINDS(PEAS_DECLARE_KIND)
 
 /* What the solver builds for itself. Arrays must outlive the result. */
 
-/* x ↦ f(units ∘ x), for positive units that f's `scaling` allows. */
-peas_operator *peas_rescaled(peas_operator *f, peas_coefficient units);
+/* x ↦ f(scales ∘ x), for positive units that f's `scaling` allows. */
+peas_operator *peas_rescaled(peas_operator *f, peas_coefficient scales);
 
 /* The function that is 0 everywhere. */
 peas_operator *peas_zero(peas_space space);
 
-/* curvature ‖x‖²/2 − ⟨pull, x⟩ */
+/* curvature ‖x‖²/2 + ⟨linear, x⟩ */
 typedef struct {
     double curvature;
-    peas_coefficient pull;
+    peas_coefficient linear;
 } peas_quadratic;
 
 /* f + q, where q may change between calls. Its values are those of f alone. */

@@ -2,7 +2,7 @@
 #ifndef PEAS_LIFT_JACOBIAN_H
 #define PEAS_LIFT_JACOBIAN_H
 
-#include "matrix/spectrum.h"
+#include "matrix/spectral/spectrum.h"
 #include "prox/operator.h"
 
 typedef struct peas_lift_jacobian peas_lift_jacobian;

@@ -72,18 +72,18 @@ void peas_add_coefficient(size_t n, double a, const double *x, double b, peas_co
         out[i] += b * c.all;
 }
 
-static double in_unit(double a, double unit, int power) {
+static double scaled_entry(double a, double unit, int power) {
     return power < 0 ? a / unit : power == 1 ? a * unit : a * unit * unit;
 }
 
-peas_coefficient peas_in_units(const peas_operator *f, peas_coefficient a, peas_coefficient units,
-                               int power) {
+peas_coefficient peas_scaled(const peas_operator *f, peas_coefficient a, peas_coefficient scales,
+                             int power) {
     if (!a.entries && (a.all == 0 || isinf(a.all)))
         return a;
-    if (!a.entries && !units.entries)
-        return (peas_coefficient){NULL, in_unit(a.all, units.all, power)};
+    if (!a.entries && !scales.entries)
+        return (peas_coefficient){NULL, scaled_entry(a.all, scales.all, power)};
     double *entries = peas_doubles(f->context, f->size);
     for (size_t i = 0; i < f->size; i++)
-        entries[i] = in_unit(peas_entry(a, i), peas_entry(units, i), power);
+        entries[i] = scaled_entry(peas_entry(a, i), peas_entry(scales, i), power);
     return (peas_coefficient){entries, 0};
 }

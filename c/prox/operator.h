@@ -29,7 +29,7 @@ typedef enum {
 /* What a function's data says about the scale of an entry of its argument; 0 if nothing. */
 typedef enum {
     PEAS_LEAST_SIZE,     /* the size that the domain forces on it */
-    PEAS_LANDMARK,       /* the size of a bound, a centre or a radius */
+    PEAS_POINT_SIZE,     /* the size of a bound, a centre or a radius */
     PEAS_SLOPE_SIZE,     /* the size of the gradient of the linear and quadratic part at 0 */
     PEAS_CURVATURE_SIZE, /* the second derivative of that part */
 } peas_datum;
@@ -62,8 +62,8 @@ typedef struct {
     void (*jacobian)(peas_operator *self, const double *direction, double *product);
     /* Writes a datum for each entry. */
     void (*describe)(peas_operator *self, peas_datum datum, double *out);
-    /* The operator of x ↦ f(units ∘ x). Needed unless `scaling` is PEAS_UNIFORM. */
-    peas_operator *(*rescale)(peas_operator *self, peas_coefficient units);
+    /* The operator of x ↦ f(scales ∘ x). Needed unless `scaling` is PEAS_UNIFORM. */
+    peas_operator *(*rescale)(peas_operator *self, peas_coefficient scales);
     /* From the next `linearize` on, directions are symmetric and vanish off the pattern, and of a
      * product or a diagonal only the entries on it are read, to single precision. NULL ends
      * that. */
@@ -120,9 +120,9 @@ peas_code peas_value_of_both(peas_operator *f, peas_operator *g, const double *x
 /* out = a x + b c */
 void peas_add_coefficient(size_t n, double a, const double *x, double b, peas_coefficient c,
                           double *out);
-/* a ∘ units^power on the space of f, for a power from −1 to 2. */
-peas_coefficient peas_in_units(const peas_operator *f, peas_coefficient a, peas_coefficient units,
-                               int power);
+/* a ∘ scales^power on the space of f, for a power from −1 to 2. */
+peas_coefficient peas_scaled(const peas_operator *f, peas_coefficient a, peas_coefficient scales,
+                             int power);
 
 /* During `value`: how far x may lie outside the domain and count as inside. */
 static inline double peas_tolerance(const peas_operator *f, const double *x) {

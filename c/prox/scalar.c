@@ -9,14 +9,14 @@
 static double weighted(const peas_scalar *h, const peas_curve *term,
                        double (*member)(const peas_curve *self, double x), double x) {
     double weight = peas_term_weight(h, term);
-    return weight == 0 ? 0 : weight * member(term, h->unit * x);
+    return weight == 0 ? 0 : weight * member(term, h->scale * x);
 }
 
 static double terms_derivative(const peas_scalar *h, double x) {
     double total = 0;
     for (const peas_curve *term = h->terms; term < h->terms + h->count; term++)
         total += weighted(h, term, term->class->derivative, x);
-    return h->unit * total;
+    return h->scale * total;
 }
 
 /* NaN if a term does not know its own. */
@@ -24,19 +24,19 @@ static double terms_curvature(const peas_scalar *h, double x) {
     double total = 0;
     for (const peas_curve *term = h->terms; term < h->terms + h->count; term++)
         total += term->class->curvature ? weighted(h, term, term->class->curvature, x) : NAN;
-    return h->unit * h->unit * total;
+    return h->scale * h->scale * total;
 }
 
 double peas_scalar_value(const peas_scalar *h, double x) {
     double offset = x - h->centre;
-    double total = h->kink * fabs(x) + h->slope * x + h->curvature * offset * offset / 2;
+    double total = h->l1 * fabs(x) + h->slope * x + h->curvature * offset * offset / 2;
     for (const peas_curve *term = h->terms; term < h->terms + h->count; term++)
         total += weighted(h, term, term->class->value, x);
     return total;
 }
 
 double peas_scalar_derivative(const peas_scalar *h, double x) {
-    return (x == 0 ? 0 : copysign(h->kink, x)) + h->slope + h->curvature * (x - h->centre) +
+    return (x == 0 ? 0 : copysign(h->l1, x)) + h->slope + h->curvature * (x - h->centre) +
            terms_derivative(h, x);
 }
 
@@ -51,24 +51,24 @@ double peas_scalar_curvature(const peas_scalar *h, double x) {
     return secant >= 0 ? h->curvature + secant : isnan(secant) ? INFINITY : h->curvature;
 }
 
-/* The optimality condition  pull p − target + step Σ terms′(p) = 0,  with pull 1 or 0. */
+/* The optimality condition  quadratic p − target + step Σ terms′(p) = 0,  with quadratic 1 or 0. */
 typedef struct {
     const peas_scalar *h;
-    double pull, target, step;
+    double quadratic, target, step;
 } condition;
 
 static double residual(const void *problem, double p, double *slope) {
     const condition *c = problem;
-    *slope = c->pull + c->step * terms_curvature(c->h, p);
-    double value = c->pull * p - c->target + c->step * terms_derivative(c->h, p);
-    return fabs(value) <= c->pull * DBL_EPSILON * fabs(p) ? 0 : value;
+    *slope = c->quadratic + c->step * terms_curvature(c->h, p);
+    double value = c->quadratic * p - c->target + c->step * terms_derivative(c->h, p);
+    return fabs(value) <= c->quadratic * DBL_EPSILON * fabs(p) ? 0 : value;
 }
 
-/* Minimises pull p²/2 − target p + step (kink |p| + Σ terms). The kink decides on a side of 0,
+/* Minimises quadratic p²/2 − target p + step (l1 |p| + Σ terms). The kink decides on a side of 0,
  * where it is linear; and in one dimension, bounds only clamp the free minimiser. */
 static inline double minimise(condition c) {
     const peas_scalar *h = c.h;
-    double lower = h->lower, upper = h->upper, threshold = c.step * h->kink;
+    double lower = h->lower, upper = h->upper, threshold = c.step * h->l1;
     if (threshold > 0) {
         if (lower < 0 && upper > 0) {
             double force = c.target - c.step * terms_derivative(h, 0);
@@ -80,29 +80,29 @@ static inline double minimise(condition c) {
     }
     double weight = h->count == 1 ? peas_term_weight(h, h->terms) : NAN;
     if (h->count == 0 || weight == 0) {
-        bool finite = c.pull > 0 || c.target == 0;
+        bool finite = c.quadratic > 0 || c.target == 0;
         return peas_clamp(finite ? c.target : copysign(INFINITY, c.target), lower, upper);
     }
-    if (h->count == 1 && c.pull > 0 && h->terms->class->prox) {
-        double step = c.step * weight * h->unit * h->unit;
-        double p = h->terms->class->prox(h->terms, h->unit * c.target, step) / h->unit;
+    if (h->count == 1 && c.quadratic > 0 && h->terms->class->prox) {
+        double step = c.step * weight * h->scale * h->scale;
+        double p = h->terms->class->prox(h->terms, h->scale * c.target, step) / h->scale;
         if (isfinite(p))
             return peas_clamp(p, lower, upper);
     }
-    if (h->count == 1 && c.pull == 0 && h->terms->class->at_slope) {
-        double slope = c.target / (c.step * weight * h->unit);
-        double p = h->terms->class->at_slope(h->terms, slope) / h->unit;
+    if (h->count == 1 && c.quadratic == 0 && h->terms->class->at_slope) {
+        double slope = c.target / (c.step * weight * h->scale);
+        double p = h->terms->class->at_slope(h->terms, slope) / h->scale;
         if (isfinite(p))
             return peas_clamp(p, lower, upper);
     }
-    return peas_root(residual, &c, lower, upper, c.pull * c.target);
+    return peas_root(residual, &c, lower, upper, c.quadratic * c.target);
 }
 
 void peas_scalar_prox(const peas_scalar *h, size_t n, const double *x, double step, double *point) {
     double shorter = peas_shortened(step, h->curvature), share = shorter / step;
-    double pull = shorter * (h->curvature * h->centre - h->slope);
+    double shift = shorter * (h->curvature * h->centre - h->slope);
     for (size_t i = 0; i < n; i++)
-        point[i] = minimise((condition){h, 1, share * x[i] + pull, shorter});
+        point[i] = minimise((condition){h, 1, share * x[i] + shift, shorter});
 }
 
 double peas_scalar_maximiser(const peas_scalar *h, double y) {

@@ -1,5 +1,5 @@
 /* The function that a separable function applies to one entry:
- *   h(x) = kink |x| + slope x + curvature (x − centre)²/2 + Σ terms(unit x)   on [lower, upper]. */
+ *   h(x) = l1 |x| + slope x + curvature (x − centre)²/2 + Σ terms(scale x)   on [lower, upper]. */
 #ifndef PEAS_SCALAR_H
 #define PEAS_SCALAR_H
 
@@ -8,7 +8,7 @@
 #include "prox/curve.h"
 
 typedef struct {
-    double lower, upper, kink, slope, curvature, centre, unit;
+    double lower, upper, l1, slope, curvature, centre, scale;
     const peas_curve *terms;
     int count;
     size_t entry; /* its place in the terms' weights */
@@ -31,7 +31,7 @@ double peas_scalar_maximiser(const peas_scalar *h, double y);
 
 /* Whether the subdifferential at x is an interval, so that the prox rests there. */
 static inline bool peas_scalar_rests(const peas_scalar *h, double x) {
-    return x <= h->lower || x >= h->upper || (x == 0 && h->kink > 0);
+    return x <= h->lower || x >= h->upper || (x == 0 && h->l1 > 0);
 }
 
 /* Adding a quadratic shortens the step of a prox to step/(1 + step curvature). */

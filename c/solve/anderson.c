@@ -95,7 +95,8 @@ static void remember(peas_anderson *anderson, double *z, const double *r, double
         anderson->gram[i][slot] = anderson->gram[slot][i] = row[i];
 }
 
-/* Solves the normal equations in place, by elimination. A ridge makes them positive definite. */
+/* Solves the normal equations in place, by elimination. A regularization makes them positive
+ * definite. */
 static void fit(const peas_anderson *anderson, int count, double *weights) {
     double a[MEMORY][MEMORY];
     for (int i = 0; i < count; i++)

@@ -4,7 +4,7 @@
 
 #include <float.h>
 
-#include "solve/problem.h"
+#include "problem/problem.h"
 
 typedef enum {
     PEAS_RUNNING,

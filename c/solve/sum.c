@@ -17,7 +17,7 @@ typedef struct {
     /* The prox minimises the terms plus ‖· − x‖²/(2 step), which joins each variable's lead. */
     peas_solver *inner;
     peas_quadratic *quadratics;
-    double *pull;
+    double *linear;
 } sum;
 
 static bool has(const sum *f, const peas_term *term) {
@@ -139,7 +139,7 @@ static peas_problem *inner_problem(sum *f) {
         }
         if (!copies[k].lead)
             terms[count++] = (peas_term){peas_zero(space), .variable = k, .place = -1,
-                                         .finite = true, .units.all = 1};
+                                         .finite = true, .scales.all = 1};
     }
     PEAS_EACH_TERM(term, outer, PEAS_NO_TERMS, PEAS_ALL_TERMS) {
         if (!has(f, term))
@@ -153,7 +153,7 @@ static peas_problem *inner_problem(sum *f) {
     PEAS_EACH_TERM(lead, problem, PEAS_COUPLED, PEAS_ALL_TERMS) {
         peas_quadratic *q = &f->quadratics[lead->variable];
         *q = (peas_quadratic){
-            1, {peas_buffer(&f->base, &f->pull) + peas_own_offset(problem, lead), 0}};
+            1, {peas_buffer(&f->base, &f->linear) + peas_own_offset(problem, lead), 0}};
         lead->g = peas_regularized(lead->g, q);
         lead->set = lead->smooth = lead->differentiable = false;
         lead->opaque = true; /* which spares the search for a ray that cannot exist */
@@ -190,8 +190,8 @@ static void keep_pairs(sum *f, const double *x, double step) {
         peas_combine(n, 1 / step, own->multiplier, 1, term->multiplier, own->multiplier);
         peas_copy(n, term->point, own->point);
         if (!f->problem->equilibrated) {
-            peas_convert(n, term->units, 1, own->point, own->point);
-            peas_convert(n, term->units, -1, own->multiplier, own->multiplier);
+            peas_convert(n, term->scales, 1, own->point, own->point);
+            peas_convert(n, term->scales, -1, own->multiplier, own->multiplier);
         }
         own->value = term->value;
         own->step = peas_min(term->step, step);
@@ -203,8 +203,8 @@ static peas_code joint_prox(peas_operator *self, const double *x, double step, d
     sum *f = (sum *)self;
     peas_solver *solver = f->inner = f->inner ? f->inner : inner_solver(f);
     peas_problem *problem = solver->problem;
-    peas_scale(self->size, 1 / step, x, f->pull);
-    if (!peas_all_finite(self->size, f->pull))
+    peas_scale(self->size, -1 / step, x, f->linear);
+    if (!peas_all_finite(self->size, f->linear))
         return PEAS_NOT_FINITE;
     for (int k = 0; k < problem->variable_count; k++)
         f->quadratics[k].curvature = 1 / step;
@@ -212,7 +212,7 @@ static peas_code joint_prox(peas_operator *self, const double *x, double step, d
     double ratio = problem->warm ? peas_max(solver->norm, peas_norm(self->size, x)) /
                                        peas_norm(length, problem->multipliers)
                                  : 0;
-    problem->balance = isnormal(ratio) ? peas_min(ratio, step) : 0;
+    problem->admm_step = isnormal(ratio) ? peas_min(ratio, step) : 0;
     peas_survey(problem);
     peas_copy(self->size, problem->warm ? solver->y : x, point);
     peas_solve(solver, point);

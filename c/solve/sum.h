@@ -2,7 +2,7 @@
 #ifndef PEAS_SUM_H
 #define PEAS_SUM_H
 
-#include "solve/problem.h"
+#include "problem/problem.h"
 
 /* The sum of the terms for whose place `chosen` is true, or of all. Its gradient and its prox give
  * those terms their pairs. The prox is an inner solve, unless each term is alone on its

@@ -32,7 +32,7 @@ static void multiply(peas_system *system, const double *v, double *out) {
     cross(system, other_side(system), PEAS_PLAIN, system->weighed, out);
     system->weigh(system->owner, system->unknown, v, system->between);
     peas_combine(n, 1, out, 1, system->between, out);
-    peas_combine(n, 1, out, system->ridge, v, out);
+    peas_combine(n, 1, out, system->regularization, v, out);
 }
 
 peas_code peas_system_update(peas_system *system) {
@@ -49,7 +49,7 @@ peas_code peas_system_update(peas_system *system) {
     PEAS_TRY(system->estimate(system->owner, system->unknown, system->between));
     for (size_t i = 0; i < n; i++)
         system->jacobi[i] =
-            1 / (peas_max(system->jacobi[i] + system->between[i], 0) + system->ridge);
+            1 / (peas_max(system->jacobi[i] + system->between[i], 0) + system->regularization);
     system->current = false;
     system->spent = system->behind ? system->spent : 0;
     system->behind = false;
@@ -110,7 +110,7 @@ static void form(peas_system *system, double *out) {
             multiply(system, unit, out + j * n);
         else
             system->weigh(system->owner, system->unknown, unit, out + j * n);
-        out[j * n + j] += whole ? 0 : system->ridge;
+        out[j * n + j] += whole ? 0 : system->regularization;
         unit[j] = 0;
     }
     if (whole)

@@ -1,6 +1,6 @@
 /* The linear systems of ADMM and of Newton's method. With A the stacked maps of a group of terms
  * and positive semidefinite weights C on the columns and R on the rows, the matrix is C + Aᵀ R A +
- * ridge I   in the variables, or   R + A C Aᵀ + ridge I   in the multipliers.
+ * regularization I   in the variables, or   R + A C Aᵀ + regularization I   in the multipliers.
  *
  * Conjugate gradients solve it, preconditioned by its diagonal. Once they have cost as much as a
  * dense Cholesky factor would, that is made and takes the diagonal's place, also for later
@@ -8,7 +8,7 @@
 #ifndef PEAS_SYSTEM_H
 #define PEAS_SYSTEM_H
 
-#include "solve/problem.h"
+#include "problem/problem.h"
 
 typedef enum { PEAS_COLUMNS, PEAS_ROWS } peas_side;
 
@@ -18,7 +18,7 @@ struct peas_system {
     peas_problem *problem;
     peas_group group;
     peas_side unknown; /* the columns are the variables, and the rows the multipliers */
-    double ridge;
+    double regularization;
     bool diagonal; /* the weights on the other side are diagonal */
     void *owner;
     /* out = the weights of a side times v */

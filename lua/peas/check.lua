@@ -1,9 +1,9 @@
 --- peas.check: whether a function's value, prox and gradient agree with each other.
 local arguments = require "peas.arguments"
-local layout = require "peas.fn.layout"
+local points = require "peas.problem.point"
 local matrix = require "peas.matrix"
 local node = require "peas.fn.node"
-local problem = require "peas.fn.problem"
+local problem = require "peas.problem"
 
 --- The error that a prox point may have, as a share of the norms of it and of its argument.
 local ACCURACY = 1e-10
@@ -31,10 +31,10 @@ end
 ---@param value number
 ---@param others peas.Matrix[] other points of the domain
 local function check_rivals(probe, step, P, value, others)
-  local f, pull = probe.f, probe.X - P
+  local f, residual = probe.f, probe.X - P
   local directions = {
-    pull,
-    -pull,
+    residual,
+    -residual,
     P,
     -P,
     probe.size * probe.noise(),
@@ -47,11 +47,11 @@ local function check_rivals(probe, step, P, value, others)
     for _, length in ipairs { 1, 1e-2, 1e-4 } do
       local Z = P + length * direction
       local move, rival = Z - P, f(Z)
-      local gain = (pull / step):dot(move)
+      local gain = (residual / step):dot(move)
         - (f.convex and 0 or move:norm() / step * move:norm() / 2)
-      local blur = ACCURACY * (probe.size + P:norm() + Z:norm())
+      local noise = ACCURACY * (probe.size + P:norm() + Z:norm())
       local allowed = 1e-9 * (math.abs(value) + math.abs(rival))
-        + blur / step * (pull:norm() + move:norm())
+        + noise / step * (residual:norm() + move:norm())
       if value + gain - rival > allowed + 1e-300 then
         return probe.complain(
           "at step %g the prox is not the minimiser: a point %.3g away is better by %.3g",
@@ -69,9 +69,9 @@ end
 local function check_prox(probe, step)
   local f, X = probe.f, probe.X
   local P, claimed = f:prox(X, step)
-  local value, blur = f(P), ACCURACY * (X:norm() + P:norm())
-  local sensitivity = blur / step * ((X - P):norm() + blur)
-  local nudge = blur * probe.noise()
+  local value, noise = f(P), ACCURACY * (X:norm() + P:norm())
+  local sensitivity = noise / step * ((X - P):norm() + noise)
+  local nudge = noise * probe.noise()
   for _, near in ipairs { P + nudge, P - nudge } do
     local wobble = math.abs(f(near) - value)
     sensitivity = sensitivity + (wobble < math.huge and wobble or 0)
@@ -80,7 +80,7 @@ local function check_prox(probe, step)
     return probe.complain("at step %g the prox lands outside the domain: its value is +inf", step)
   elseif
     math.abs(value - claimed)
-      > 1e-9 * math.abs(claimed) + sensitivity + (claimed == 0 and 1e-4 * blur or 0) + 1e-300
+      > 1e-9 * math.abs(claimed) + sensitivity + (claimed == 0 and 1e-4 * noise or 0) + 1e-300
     and value < math.huge
   then
     probe.complain(
@@ -96,7 +96,7 @@ local function check_prox(probe, step)
     others[i] = f:prox(X + apart, step)
     -- Firm nonexpansiveness: 2 prox − I moves no two points further apart.
     local reflected = (2 * (others[i] - P) - apart):norm()
-    if f.convex and reflected > apart:norm() * (1 + 1e-9) + 4 * blur then
+    if f.convex and reflected > apart:norm() * (1 + 1e-9) + 4 * noise then
       probe.complain(
         "at step %g the prox is not firmly nonexpansive, as a convex function's is",
         step
@@ -117,7 +117,7 @@ local function check_gradient(probe, X)
   end
   -- What rounding of X does to the gradient is no error of its own.
   local nudge = 1e-13 * probe.size * probe.noise()
-  local blur = f.smooth and (f:grad(X + nudge) - G):norm() + (f:grad(X - nudge) - G):norm() or 0
+  local noise = f.smooth and (f:grad(X + nudge) - G):norm() + (f:grad(X - nudge) - G):norm() or 0
   local uphill = G:norm() > 0 and G / G:norm() or nil
   for _, direction in ipairs { probe.noise(), probe.noise(), uphill } do
     direction = f.symmetric and direction:sym() or direction
@@ -129,7 +129,7 @@ local function check_gradient(probe, X)
       local secant = (ahead - behind) / (2 * width)
       -- A kink of the gradient within the width shows as a second difference.
       local bend = power >= 6 and math.abs(ahead + behind - 2 * f(X)) / width or 0
-      local excess = math.abs(secant - slope) - 1e-6 * G:norm() - blur - rounding - bend
+      local excess = math.abs(secant - slope) - 1e-6 * G:norm() - noise - rounding - bend
       if excess < best then
         best, measured = excess, secant
       end
@@ -160,14 +160,14 @@ local checks = { steps = arguments.table, seed = arguments.integer(0) }
 return function(f, X, options)
   local variables = problem.is(f) and f.variables or nil
   f = variables and problem.plain(f) or node.check(f, "check: f")
-  X = variables and layout.pack(variables, X, "check: X") or arguments.finite_matrix(X, "check: X")
+  X = variables and points.pack(variables, X, "check: X") or arguments.finite_matrix(X, "check: X")
   options = arguments.options(options, checks, "check")
   local seed, complaints = (options.seed or 1) * 1000, {}
   local probe = { f = f, X = X, size = X:norm() > 0 and X:norm() or 1 }
   function probe.noise()
     seed = seed + 1
     local direction = matrix.randn(X.rows, X.cols, seed)
-    direction = variables and layout.pack(variables, layout.values(variables, direction), "X")
+    direction = variables and points.pack(variables, points.values(variables, direction), "X")
       or X.symmetric and direction:sym()
       or direction
     return direction / direction:norm()

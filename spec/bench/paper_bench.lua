@@ -2,7 +2,7 @@
 -- With --slow, also against a loop that decomposes at each prox, which takes minutes.
 local grid = require "peas.results.grid"
 local harness = require "spec.bench.harness"
-local layout = require "peas.results.layout"
+local arrangement = require "peas.results.arrangement"
 local peas = require "peas"
 local shell = require "spec.support.shell"
 
@@ -21,7 +21,7 @@ local solves = harness.time(5, function()
   end
 end)
 
-local figures = layout.groups(peas.results(folder(runs)), { "figure" })
+local figures = arrangement.groups(peas.results(folder(runs)), { "figure" })
 for i, cases in ipairs(figures) do
   local start = peas.matrix.randn(cases[1].m, 100, 1)
   start = i == 1 and start:sym() or start
@@ -32,7 +32,7 @@ end
 local function peer(mode)
   local total = 0
   for i, cases in ipairs(figures) do
-    for j, panel in ipairs(layout.groups(cases, { "objective" })) do
+    for j, panel in ipairs(arrangement.groups(cases, { "objective" })) do
       local objective, start = (i == 1 and 0 or 6) + j - 1, folder(i .. ".npy")
       local answer =
         { harness.peer(harness.python, "spec/bench/peers/paper.py", mode, objective, start) }

@@ -128,9 +128,11 @@ values.examples = {
   ["peas.plot.heatmap"] = { { A, curve } },
   ["peas.plot.panels"] = { { { { curves = { a = run } }, { curves = { b = { 1, 2 } } } }, curve } },
   ["peas.models.glasso"] = { { S, { alpha = 0.1 } }, { S, { alpha = S:abs() / 9 } } },
-  ["raw core.descend"] = { { merged(limits, block) } },
-  ["raw core.pursue"] = { { merged(limits, { M = A, mask = 0 * A + 1, weight = 0.5, step = 1 }) } },
-  ["raw core.pursuit_bounds"] = { { { M = A, x = A, multiplier = A, excess = A, weight = 0.5 } } },
+  ["raw core.glasso_bcd"] = { { merged(limits, block) } },
+  ["raw core.rpca_alm"] = {
+    { merged(limits, { M = A, mask = 0 * A + 1, weight = 0.5, step = 1 }) },
+  },
+  ["raw core.rpca_bounds"] = { { { M = A, x = A, multiplier = A, excess = A, weight = 0.5 } } },
   ["raw core.components"] = { { S, S } },
   ["raw core.scaled_block"] = { { S, { 1, 3 }, matrix.ones(3, 1), -1 } },
   ["raw core.join_blocks"] = {

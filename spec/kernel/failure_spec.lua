@@ -85,7 +85,7 @@ describe("a size past LAPACK's workspace", function()
       folder("sizes.c"),
       [[
       #include "matrix/factor.h"
-      #include "matrix/spectrum.h"
+      #include "matrix/spectral/spectrum.h"
       #include <stdio.h>
       int check(void) {
           peas_context context = {0};

@@ -1,7 +1,7 @@
 -- An instance of every entry of peas.fn and of every rule. Nothing is listed here: entries and
 -- rules are found by walking the tables, and their arguments are made from their parameters' names.
 local peas = require "peas"
-local problem = require "peas.fn.problem"
+local problem = require "peas.problem"
 local fn, matrix = peas.fn, peas.matrix
 local Function = getmetatable(fn.l1())
 

@@ -1,4 +1,4 @@
-local layout = require "peas.results.layout"
+local arrangement = require "peas.results.arrangement"
 local measure = require "peas.report.measure"
 local peas = require "peas"
 local shell = require "spec.support.shell"
@@ -108,8 +108,9 @@ describe("a report", function()
       end,
     })
     local results = sweep:run({ out = folder.path, report = false })
-    local a, b =
-      table.unpack(measure.profiles(results, layout.groups(results, { "method" }), "iterations"))
+    local a, b = table.unpack(
+      measure.profiles(results, arrangement.groups(results, { "method" }), "iterations")
+    )
     assert.same({ x = { 1, 3, 3, 1.2 * 3 }, y = { 0.25, 0.25, 0.5, 0.5 } }, a)
     assert.same({ x = { 1, 2, 2, 1.2 * 3 }, y = { 0.5, 0.5, 0.75, 0.75 } }, b)
   end)

@@ -74,6 +74,6 @@ void peas_open_operator(lua_State *L);
 void peas_open_solve(lua_State *L);
 void peas_open_components(lua_State *L);
 void peas_open_glasso(lua_State *L);
-void peas_open_pursuit(lua_State *L);
+void peas_open_rpca(lua_State *L);
 
 #endif

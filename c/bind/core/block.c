@@ -27,12 +27,12 @@
 static atomic_llong unasked = 4 << 20;
 
 static const char *push_amount(lua_State *L, double bytes) {
-    static const char *const units[] = {"bytes", "kB", "MB", "GB", "TB", "PB", "EB"};
+    static const char *const scales[] = {"bytes", "kB", "MB", "GB", "TB", "PB", "EB"};
     int unit = 0;
     for (; bytes >= 999.5 && unit < 6; unit++)
         bytes /= 1000;
     char text[48];
-    snprintf(text, sizeof text, "%.3g %s", fmax(bytes, 0), units[unit]);
+    snprintf(text, sizeof text, "%.3g %s", fmax(bytes, 0), scales[unit]);
     return lua_pushstring(L, text);
 }
 

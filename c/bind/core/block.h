@@ -5,7 +5,7 @@
 
 #include <lua.h>
 
-#include "matrix/memory.h"
+#include "matrix/machine/memory.h"
 
 /* Pushes a userdata with this many user values. If memory cannot hold it, raises "not enough memory
  * for ...", which `format` completes as in lua_pushfstring. */

@@ -3,7 +3,7 @@
 #include <dlfcn.h>
 
 #include "bind/core/bind.h"
-#include "matrix/threads.h"
+#include "matrix/machine/threads.h"
 
 /* lua_close unloads a module, and OpenBLAS with it, which is not made for that: it has threads and
  * buffers of its own, and the number of threads is a setting of the whole process. */
@@ -58,6 +58,6 @@ int luaopen_peas_core(lua_State *L) {
     peas_open_solve(L);
     peas_open_components(L);
     peas_open_glasso(L);
-    peas_open_pursuit(L);
+    peas_open_rpca(L);
     return 1;
 }

@@ -4,7 +4,7 @@
  * closed loop is expected to take. It takes over again if the closed loop's measured pace is
  * worse. */
 #include "solve/methods/methods.h"
-#include "solve/multipliers.h"
+#include "solve/methods/multipliers/multipliers.h"
 
 /* The closed loop's first step is this multiple of ADMM's last. With a larger p, the steps outgrow
  * what conjugate gradients solve cheaply. */
@@ -13,7 +13,7 @@ const peas_closed_loop_settings peas_default_closed_loop = {.step = 30,
                                                             .feedback = PEAS_BY_RESIDUAL,
                                                             .normalize = true,
                                                             .adaptive = true,
-                                                            .balanced = true};
+                                                            .relative = true};
 const peas_admm_settings peas_default_splitting = {.adaptive = true};
 
 /* What the closed loop is expected to take, in iterations of ADMM: where its Newton system is

@@ -18,7 +18,7 @@ typedef struct {
 
 static peas_code start(peas_method *method, peas_solver *solver) {
     closed_loop *self = (closed_loop *)method;
-    self->step = self->settings.step * (self->settings.balanced ? solver->problem->balance : 1);
+    self->step = self->settings.step * (self->settings.relative ? solver->problem->admm_step : 1);
     self->unit = self->settings.normalize ? 0 : 1;
     self->before = INFINITY;
     return PEAS_OK;

@@ -2,8 +2,6 @@
 #ifndef PEAS_METHODS_H
 #define PEAS_METHODS_H
 
-#include "solve/precision.h"
-#include "solve/pursuit.h"
 #include "solve/solver.h"
 
 typedef enum { PEAS_BY_VELOCITY, PEAS_BY_GRADIENT, PEAS_BY_RESIDUAL, PEAS_BY_HOST } peas_feedback;
@@ -15,12 +13,12 @@ typedef struct {
     double (*host_feedback)(peas_solver *solver); /* G ≥ 0 */
     bool normalize;                               /* G is measured in its first value */
     bool adaptive;                                /* the step may grow beyond the rule */
-    bool balanced;                                /* `step` is in units of the problem's balance */
+    bool relative; /* `step` is in units of the problem's `admm_step` */
 } peas_closed_loop_settings;
 
 peas_method *peas_closed_loop(peas_operator *f, peas_closed_loop_settings settings);
 
-/* The first step is the problem's balance, where the last one is left. */
+/* The first step is the problem's `admm_step`, where the last one is left. */
 typedef struct {
     bool adaptive;
     bool brief; /* few iterations are expected, for which a short history does */
@@ -42,31 +40,6 @@ typedef struct {
 
 /* Takes gradients of `smooth` and the prox of f. Either may be NULL. */
 peas_method *peas_fista(peas_operator *smooth, peas_operator *f, peas_fista_settings settings);
-
-typedef struct {
-    double budget; /* the work that splitting is expected to take; +∞ never gives up for slowness */
-    bool *gave_up; /* set when the run ends because splitting should take over */
-} peas_bcd_settings;
-
-/* For the graphical lasso alone, once that has been started. */
-peas_method *peas_bcd(peas_precision *problem, peas_bcd_settings settings);
-
-/* What the method for robust PCA shares with its caller. */
-typedef struct {
-    double *z;   /* the iterate, which starts at 0 */
-    double step; /* the first, and then the one at which the residual last halved */
-    peas_pursuit_bounds bounds;
-    double measured; /* the iteration that the value belongs to */
-    peas_code code;  /* of that measurement */
-    bool gave_up;    /* the run ended because ADMM should take over */
-} peas_alm_state;
-
-/* For robust PCA alone, with its own stopping test. */
-peas_method *peas_alm(peas_pursuit *problem, peas_alm_state *state, peas_test **test);
-/* Takes the bounds at the iterate. */
-peas_code peas_alm_bound(peas_method *method);
-/* out = −Y */
-void peas_alm_multiplier(const peas_method *method, double *out);
 
 /* Those that the paper compares itself with. */
 

@@ -2,8 +2,8 @@
 local csv = require "peas.io.csv"
 local file = require "peas.io.file"
 local input = require "peas.command.input"
-local names = require "peas.io.names"
-local places = require "peas.io.places"
+local names = require "peas.io.table.names"
+local places = require "peas.io.table.places"
 local reading = require "peas.io.reading"
 
 --- It stands in the place of the run's matrix, and is printed or written as that would be.

@@ -1,9 +1,9 @@
 --- Flows of a problem that is written with a variable.
 local arguments = require "peas.arguments"
 local expression = require "peas.expression"
-local layout = require "peas.fn.layout"
+local points = require "peas.problem.point"
 local node = require "peas.fn.node"
-local problem = require "peas.fn.problem"
+local problem = require "peas.problem"
 local run = require "peas.run"
 local spectrum = require "peas.spectrum"
 
@@ -27,7 +27,7 @@ function variables.plain(f, start)
     -- As a function of the symmetric part, it has a gradient that keeps the path symmetric.
     g = problem.resolved(g:at(expression.variable(v.rows, v.cols):sym())).f
   end
-  local X = layout.pack(f.variables, given, "flow: start")
+  local X = points.pack(f.variables, given, "flow: start")
   return g, X == given and start or X
 end
 
@@ -36,7 +36,7 @@ end
 ---@param v peas.Expression
 ---@return peas.FlowRun
 function variables.run(result, v)
-  result.x, result.y = layout.unpack({ v }, result.x), layout.unpack({ v }, result.y)
+  result.x, result.y = points.unpack({ v }, result.x), points.unpack({ v }, result.y)
   return run.new(result, nil, {
     at = function(self, e)
       if not expression.is(e) or e.variables[2] or e.variables[1] ~= v then

@@ -42,7 +42,7 @@ function fn.l1(weight, ...)
   arguments.at_most("l1", 1, weight, ...)
   weight = coefficient.check(weight == nil and 1 or weight, "l1: weight", arguments.nonnegative)
   local format = type(weight) == "number" and "%s ‖$‖₁" or "‖%s∘$‖₁"
-  return named(separable.new { kink = weight }, format, text(weight, "W"))
+  return named(separable.new { l1 = weight }, format, text(weight, "W"))
 end
 
 --- mu ‖X‖, the Frobenius norm.

@@ -4,10 +4,8 @@ local arguments = require "peas.arguments"
 local calculus = require "peas.fn.calculus"
 local coefficient = require "peas.fn.coefficient"
 local core = require "peas.core"
-local expression = require "peas.expression"
 local lower = require "peas.fn.lower"
 local node = require "peas.fn.node"
-local problem = require "peas.fn.problem"
 local separable = require "peas.fn.kinds.separable"
 
 ---@class peas.Function
@@ -121,18 +119,11 @@ local function addend(term)
     or node.check(term, "each term of f + g")
 end
 
----@param f any
----@param g any
----@return boolean
-local function have_variables(f, g)
-  return expression.is(f) or expression.is(g) or problem.is(g)
-end
-
 ---@param f peas.Function|number
 ---@param g peas.Function|number
 ---@return peas.Function
 function Function.__add(f, g)
-  return have_variables(f, g) and problem.Problem.__add(f, g) or (add { addend(f), addend(g) })
+  return (add { addend(f), addend(g) })
 end
 
 --- Whether every multiple of f is convex.
@@ -154,8 +145,7 @@ end
 ---@param g peas.Function|number
 ---@return peas.Function
 function Function.__sub(f, g)
-  return have_variables(f, g) and problem.Problem.__sub(f, g)
-    or (add { addend(f), type(g) == "number" and addend(-g) or -addend(g) })
+  return (add { addend(f), type(g) == "number" and addend(-g) or -addend(g) })
 end
 
 ---@param c number|peas.Function

@@ -1,5 +1,5 @@
 --- States a function in the solver's form Σ gᵢ(Aᵢ x): every gᵢ is a simple function, which has
---- taken in the constant beside its map. c/bind/core/problem.c reads the result.
+--- taken in the constant beside its map. c/bind/solve/problem.c reads the result.
 local calculus = require "peas.fn.calculus"
 local expression = require "peas.expression"
 local merged = require "peas.merged"

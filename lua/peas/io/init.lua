@@ -1,8 +1,8 @@
 --- Matrices in files. A file is read by its content, and written by its extension.
 local arguments = require "peas.arguments"
-local columns = require "peas.io.columns"
+local columns = require "peas.io.table.columns"
 local core = require "peas.core"
-local delimited = require "peas.io.delimited"
+local delimited = require "peas.io.table.delimited"
 local csv = require "peas.io.csv"
 local file = require "peas.io.file"
 local market = require "peas.io.market"
@@ -10,7 +10,7 @@ local native = core.io
 local npy = require "peas.io.npy"
 local reading = require "peas.io.reading"
 local source = require "peas.io.source"
-local tabulate = require "peas.io.tabulate"
+local tabulate = require "peas.io.table.tabulate"
 
 local files = {
   separators = { ",", ";", "\t", " ", "|" },

@@ -74,7 +74,7 @@ function core.operator(f, rows, cols) end
 ---@field first_residual? number that of an earlier run
 ---@field equilibrate_rows? boolean
 ---@field equilibrate_variables? boolean
----@field balance? number ADMM's first step; by default the data suggests one
+---@field admm_step? number ADMM's first step; by default the data suggests one
 ---@field multipliers? table<integer, peas.Matrix> to start from, by stated term
 ---@field convex? boolean
 ---@field average? boolean
@@ -102,7 +102,7 @@ function core.operator(f, rows, cols) end
 ---@field certificate? peas.Matrix|peas.Matrix[] a direction, or a block for each stated term
 ---@field points? peas.Matrix[]
 ---@field multipliers? peas.Matrix[]
----@field balance number
+---@field admm_step number
 ---@field decompositions integer
 ---@field products integer
 ---@field prox_calls integer
@@ -115,30 +115,30 @@ function core.operator(f, rows, cols) end
 function core.solve(settings, start) end
 
 --- Runs the loop on one block of the graphical lasso, by block coordinate descent. Returns nothing
---- if that cannot start. c/solve/precision.h explains the settings `S`, `alpha`, `start`,
+--- if that cannot start. c/models/glasso/duality.h explains the settings `S`, `alpha`, `start`,
 --- `known_value`, `known_lower`, `least_scale` and `most_scale`, and methods.h `budget`. The
 --- limits, `columns` and `observe` are those of core.solve. The answer overwrites `start`.
 ---@param settings table
 ---@return peas.LoopResult? result with `lower_bound` and `gap`
 ---@return boolean? gave_up splitting should take over
-function core.descend(settings) end
+function core.glasso_bcd(settings) end
 
 --- Runs the loop on a peas.RobustProblem, by the augmented Lagrangian method with the first step
 --- `step`. The limits, `columns` and `observe` are those of core.solve.
 ---@param settings table
----@return table result a peas.LoopResult with `gap` and the fields of core.pursuit_bounds
----@return boolean gave_up ADMM should take over, from the result's `multiplier` and `balance`
-function core.pursue(settings) end
+---@return table result a peas.LoopResult with `gap` and the fields of core.rpca_bounds
+---@return boolean gave_up ADMM should take over, from the result's `multiplier` and `admm_step`
+function core.rpca_alm(settings) end
 
 --- What the fields `x` and `multiplier` prove of the peas.RobustProblem in the other fields.
 ---@param settings table
 ---@return { value: number, lower: number, size: number, rank: integer, unclipped: number }
-function core.pursuit_bounds(settings) end
+function core.rpca_bounds(settings) end
 
 ---@param M peas.Matrix
 ---@return number total of the entries' sizes
 ---@return number? level a size that only gross errors pass, if any entry does
-function core.pursuit_sizes(M) end
+function core.rpca_sizes(M) end
 
 --- The largest difference of two mirrored entries, beside their size or that of the diagonal.
 ---@param X peas.Matrix

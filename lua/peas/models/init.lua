@@ -7,7 +7,7 @@ local merged = require "peas.merged"
 ---@type peas.models
 return merged(
   require("peas.models.observations").models,
-  (require "peas.models.glasso_select"),
+  (require "peas.models.glasso.select"),
   (require "peas.models.latent_glasso"),
   (require "peas.models.joint_glasso"),
   (require "peas.models.glasso"),

@@ -4,7 +4,7 @@ local csv = require "peas.io.csv"
 local data = require "peas.models.data"
 local edges_of = require("peas.models.network").edges
 local gnuplot = require "peas.plot.gnuplot"
-local layout = require "peas.plot.layout"
+local placement = require "peas.plot.placement"
 local text = require "peas.plot.text"
 
 ---@class peas.plot.Graph
@@ -114,7 +114,7 @@ function network.graph(P, options)
     edge.from, edge.to = nodes[edge.i].name, nodes[edge.j].name
     edge.color, edge.width = pen(edge.weight / strongest, #edges)
   end
-  local width, height = layout.place(nodes, guides, options)
+  local width, height = placement.place(nodes, guides, options)
   return { nodes = nodes, edges = edges, width = width, height = height, strongest = strongest }
 end
 

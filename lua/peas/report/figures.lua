@@ -2,7 +2,7 @@
 --- profiles.
 local convergence = require "peas.results.convergence"
 local curves = require "peas.plot.curves"
-local layout = require "peas.results.layout"
+local arrangement = require "peas.results.arrangement"
 local measure = require "peas.report.measure"
 local outcomes = require "peas.report.outcomes"
 local pages = require "peas.report.pages"
@@ -100,7 +100,7 @@ local function profile(results, solvers)
   return panels[1]
     and {
       name = "profile",
-      caption = PROFILE:format(#layout.groups(results, plan.problem), solved)
+      caption = PROFILE:format(#arrangement.groups(results, plan.problem), solved)
         .. about_times(results),
       panels = panels,
       options = { log = "x", ylabel = "share of problems", yrange = { -0.02, 1.02 } },

@@ -1,5 +1,5 @@
 --- The numbers behind a report: costs, medians and performance profiles.
-local layout = require "peas.results.layout"
+local arrangement = require "peas.results.arrangement"
 
 local measure = {}
 
@@ -101,7 +101,7 @@ end
 ---@return {x: number[], y: number[]}[]? nil if no problem was solved
 function measure.profiles(results, solvers, unit)
   local plan, ratios, largest = results.layout, {}, nil
-  local problems = layout.groups(results, plan.problem)
+  local problems = arrangement.groups(results, plan.problem)
   local least_cost = unit == "iterations" and plan.count ~= "t" and 1 or 1e-9
   for _, problem in ipairs(problems) do
     local best = math.huge

@@ -2,7 +2,7 @@
 local curves = require "peas.plot.curves"
 local gnuplot = require "peas.plot.gnuplot"
 local grid = require "peas.results.grid"
-local layout = require "peas.results.layout"
+local arrangement = require "peas.results.arrangement"
 local measure = require "peas.report.measure"
 local pages = require "peas.report.pages"
 local panel = require "peas.plot.panel"
@@ -43,7 +43,7 @@ end
 ---@param values table<peas.StoredCase, number>
 local function shift(results, values)
   local plan = results.layout.result
-  for _, problem in ipairs(layout.groups(results, plan.problem)) do
+  for _, problem in ipairs(arrangement.groups(results, plan.problem)) do
     local least = math.huge
     for _, case in ipairs(problem) do
       least = math.min(least, values[case] or least)
@@ -66,8 +66,8 @@ local function places_of(results)
   if plan.x ~= plan.along then
     return values_of(results, plan.x)
   end
-  local numeric = layout.is_numeric(results, plan.x)
-  for _, group in ipairs(layout.groups(results, { plan.x })) do
+  local numeric = arrangement.is_numeric(results, plan.x)
+  for _, group in ipairs(arrangement.groups(results, { plan.x })) do
     local value = group[1].parameters[plan.x]
     names[#names + 1] = value ~= nil and grid.show(value) or nil
     for _, case in ipairs(value ~= nil and group or {}) do
@@ -85,7 +85,7 @@ end
 ---@return peas.plot.Curve? nil if it has no point
 local function curve_of(cases, plan, xs, ys)
   local points = {}
-  for _, group in ipairs(layout.groups(cases, { plan.along })) do
+  for _, group in ipairs(arrangement.groups(cases, { plan.along })) do
     local across, up = {}, {}
     for _, case in ipairs(group) do
       if xs[case] and ys[case] then

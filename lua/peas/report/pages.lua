@@ -1,7 +1,7 @@
 --- What a report's figures share: a style for each curve, the cases of each figure, and captions.
 local figure_style = require("peas.plot.figure").style
 local grid = require "peas.results.grid"
-local layout = require "peas.results.layout"
+local arrangement = require "peas.results.arrangement"
 
 --- What `peas.plot.panels` is to draw, and the name of its files.
 ---@alias peas.report.Figure {name: string, caption: string, panels: table[], options: table}
@@ -32,7 +32,7 @@ end
 ---@param roles peas.results.Roles
 ---@return table[]
 function pages.solvers(results, roles)
-  local solvers = layout.groups(results, roles.color)
+  local solvers = arrangement.groups(results, roles.color)
   if #solvers > MOST_CURVES then
     local note = "The figures show the first %d of %d values of %s."
     pages.note(results, note, MOST_CURVES, #solvers, table.concat(roles.color, ", "))
@@ -53,7 +53,7 @@ end
 ---@return table<string, peas.StoredCase[]>
 function pages.by_solver(cases, roles)
   local by_solver = {}
-  for _, group in ipairs(layout.groups(cases, roles.color)) do
+  for _, group in ipairs(arrangement.groups(cases, roles.color)) do
     by_solver[group.identity] = group
   end
   return by_solver
@@ -78,8 +78,8 @@ end
 ---@return table[] pages each a list of groups, with a `name` and a `label`
 function pages.of(results, roles, used, stem)
   local all = {}
-  for _, group in ipairs(layout.groups(results, roles.figure)) do
-    local panels = layout.groups(group, roles.panel)
+  for _, group in ipairs(arrangement.groups(results, roles.figure)) do
+    local panels = arrangement.groups(group, roles.panel)
     local slug = grid.slug((stem or "") .. " " .. group.label:gsub(" = ", "-"))
     for first = 1, #panels, MOST_PANELS do
       local page = table.move(panels, first, first + MOST_PANELS - 1, 1, {})

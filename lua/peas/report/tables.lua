@@ -2,7 +2,7 @@
 local csv = require "peas.io.csv"
 local figures = require "peas.report.figures"
 local grid = require "peas.results.grid"
-local layout = require "peas.results.layout"
+local arrangement = require "peas.results.arrangement"
 local measure = require "peas.report.measure"
 local store = require "peas.results.store"
 local text = require "peas.plot.text"
@@ -46,14 +46,14 @@ end
 ---@return peas.report.Comparison?
 function tables.comparison(results)
   local plan, counted = results.layout, false
-  local solvers = layout.groups(results, plan.color)
+  local solvers = arrangement.groups(results, plan.color)
   local keys = table.move(plan.problem, 1, #plan.figure + #plan.panel, 1, {})
-  local groups = layout.groups(results, keys)
+  local groups = arrangement.groups(results, keys)
   if #solvers < 2 or #solvers > MOST_SOLVERS or #groups > MOST_ROWS then
     return nil
   end
   -- Where the panels' keys tell the rows apart, the figure's need not be named.
-  local panels = layout.groups(results, plan.panel)
+  local panels = arrangement.groups(results, plan.panel)
   local comparison, column = { solvers = {}, footnote = plan.footnote }, {}
   for j, solver in ipairs(solvers) do
     comparison.solvers[j], column[solver.identity] = solver.label, j
@@ -63,7 +63,7 @@ function tables.comparison(results)
     for j = 1, #solvers do
       row[j] = false
     end
-    for _, cases in ipairs(layout.groups(group, plan.color)) do
+    for _, cases in ipairs(arrangement.groups(group, plan.color)) do
       local costs = {}
       for n, case in ipairs(cases) do
         costs[n], counted = measure.cost(plan, case, "iterations"), counted or case.iterations

@@ -1,7 +1,7 @@
 --- How far each stored case is from the solution of its problem, along its trace.
 local columns = require "peas.results.columns"
 local curves = require "peas.plot.curves"
-local layout = require "peas.results.layout"
+local arrangement = require "peas.results.arrangement"
 local least = require "peas.plot.least"
 
 local convergence = {}
@@ -12,7 +12,7 @@ local convergence = {}
 ---@return table<peas.StoredCase, {x: number[]?, y: number[], count: number[], seconds: number[]?}>
 function convergence.gaps(results, cases)
   local plan, gaps = results.layout, {}
-  for _, problem in ipairs(plan.count and layout.groups(cases, plan.problem) or {}) do
+  for _, problem in ipairs(plan.count and arrangement.groups(cases, plan.problem) or {}) do
     local list = {}
     local wanted = { [plan.count] = true, [plan.x] = true, [plan.y] = true, seconds = true }
     wanted.primal_residual = wanted.primal_residual or plan.y == "value"
@@ -63,7 +63,7 @@ end
 ---@return string[]
 function convergence.targets(results)
   local plan = results.layout
-  for _, problem in ipairs(plan.target and layout.groups(results, plan.problem) or {}) do
+  for _, problem in ipairs(plan.target and arrangement.groups(results, plan.problem) or {}) do
     for case, gap in pairs(convergence.gaps(results, problem)) do
       local i = not least.is_absent(case) and arrival(gap, plan.target)
       if i then

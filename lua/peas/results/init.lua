@@ -3,7 +3,7 @@ local arguments = require "peas.arguments"
 local convergence = require "peas.results.convergence"
 local file = require "peas.io.file"
 local grid = require "peas.results.grid"
-local layout = require "peas.results.layout"
+local arrangement = require "peas.results.arrangement"
 local store = require "peas.results.store"
 
 --- A row of the summary. Each parameter, and each number that the script added, is a field too.
@@ -154,7 +154,7 @@ function results.read(path, choices)
   end
   add_columns(STANDARD)
   add_columns(arguments.keys(added))
-  self.layout = layout.new(self, manifest.report, choices)
+  self.layout = arrangement.new(self, manifest.report, choices)
   add_columns(convergence.targets(self))
   mark_stale(self)
   return setmetatable(self, Results)

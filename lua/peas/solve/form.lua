@@ -3,7 +3,7 @@
 local arguments = require "peas.arguments"
 local core = require "peas.core"
 local expression = require "peas.expression"
-local layout = require "peas.fn.layout"
+local points = require "peas.problem.point"
 local methods = require "peas.solve.methods"
 local node = require "peas.fn.node"
 local spectrum = require "peas.spectrum"
@@ -83,7 +83,7 @@ end
 ---@return peas.Point
 function Form:answer(x)
   x = self:rebuild(x)
-  return self.problem and layout.unpack(self.problem.variables, x) or x
+  return self.problem and points.unpack(self.problem.variables, x) or x
 end
 
 --- The value of an expression at a point that `answer` gave.

@@ -6,11 +6,11 @@ local core = require "peas.core"
 local finish = require "peas.solve.result"
 local forms = require "peas.solve.form"
 local hooks = require "peas.solve.hooks"
-local layout = require "peas.fn.layout"
+local points = require "peas.problem.point"
 local merged = require "peas.merged"
 local methods = require "peas.solve.methods"
 local node = require "peas.fn.node"
-local problem = require "peas.fn.problem"
+local problem = require "peas.problem"
 local run = require "peas.run"
 local starts = require "peas.solve.start"
 
@@ -62,7 +62,7 @@ local function loop_settings(form, options)
     single = form.single,
     equilibrate_rows = equilibrate,
     equilibrate_variables = equilibrate and (options.equilibrate or not method.in_user_units),
-    balance = method.balance,
+    admm_step = method.admm_step,
     adaptive = method.adaptive,
     convex = form.f.convex,
     scripted = form.f.scripted,
@@ -100,7 +100,7 @@ local function solve(f, from, options)
   f = written and problem.resolved(written).f or node.check(f, "solve: f")
   local start = starts.read(from, written and written.variables)
   if written and type(options) == "table" and options.previous ~= nil then
-    local previous = layout.pack(written.variables, options.previous, "solve: previous")
+    local previous = points.pack(written.variables, options.previous, "solve: previous")
     options = merged(options, { previous = previous })
   end
   options = arguments.options(options, checks, "solve")
@@ -111,7 +111,7 @@ local function solve(f, from, options)
   local columns, listed = run.columns(options.record, options.gap ~= nil, not form.single)
   settings.began, settings.first_velocity, settings.columns = began, velocity, listed
   settings.multipliers = not form.space and starts.multipliers(start.earlier, form.statement) or nil
-  settings.balance = settings.balance or settings.multipliers and start.earlier.balance
+  settings.admm_step = settings.admm_step or settings.multipliers and start.earlier.admm_step
 
   local result = core.solve(settings, form.start)
   if result.reason == "unbounded" then
@@ -131,7 +131,7 @@ local function solve(f, from, options)
     variables = written and written.variables,
     statement = form.statement,
     multipliers = not form.space and not result.reason and result.multipliers or nil,
-    balance = result.balance,
+    admm_step = result.admm_step,
   }
   -- Solves that share a decomposition often want the trace alone, so they rebuild on demand.
   finish(result, form, start.spectrum ~= nil).seconds = core.clock() - began

@@ -1,9 +1,9 @@
---- The methods: what each needs of a problem, and its settings for c/bind/core/methods.c.
+--- The methods: what each needs of a problem, and its settings for c/bind/solve/methods.c.
 local arguments = require "peas.arguments"
 local merged = require "peas.merged"
 
 --- A method gets the problem in the solver's form and the user's options, and returns its settings.
---- Of those the loop also reads `adaptive`, `balance` (ADMM's first step) and `in_user_units`.
+--- Of those the loop also reads `adaptive`, `admm_step` (ADMM's first step) and `in_user_units`.
 ---@alias peas.Method fun(form: peas.Form, options: table): table
 
 local methods = {
@@ -76,7 +76,7 @@ function by_name.admm(form, options)
   return {
     kind = "admm",
     adaptive = not fixed,
-    balance = options.step or (fixed or form.single) and 1 or nil,
+    admm_step = options.step or (fixed or form.single) and 1 or nil,
   }
 end
 
@@ -116,7 +116,7 @@ end
 function by_name.auto(form, options)
   local name, defaults = choose(form, options)
   local settings = name and by_name[name](form, merged(defaults or {}, options))
-  return merged(settings or { kind = "auto", balance = options.step }, { name = name })
+  return merged(settings or { kind = "auto", admm_step = options.step }, { name = name })
 end
 
 require("peas.solve.compared")(methods)

@@ -4,7 +4,7 @@ local core = require "peas.core"
 local expression = require "peas.expression"
 local matrix = require "peas.matrix"
 local node = require "peas.fn.node"
-local problem = require "peas.fn.problem"
+local problem = require "peas.problem"
 local separable = require "peas.fn.kinds.separable"
 local statement = require "peas.fn.statement"
 

@@ -1,6 +1,6 @@
 --- Makes the run of what the C loop returns.
 local expression = require "peas.expression"
-local layout = require "peas.fn.layout"
+local points = require "peas.problem.point"
 local multipliers = require "peas.solve.multipliers"
 local run = require "peas.run"
 
@@ -57,12 +57,12 @@ local function with_exact_terms(form, result)
       or g.entrywise and not lead.entrywise and (lead.finite or not g.finite)
     local frame = v and harmless and expression.frame_bound(e)
     if frame then
-      values = values or layout.values(stated.unknowns, result.x)
+      values = values or points.values(stated.unknowns, result.x)
       local rest = values[v] - expression.adjoint(e, expression.value(e, values))[v] / frame
       values[v] = rest + expression.adjoint(e, result.points[place])[v] / frame
     end
   end
-  return values and layout.pack(stated.unknowns, values, "x") or result.x
+  return values and points.pack(stated.unknowns, values, "x") or result.x
 end
 
 --- Fills in what the last row of the trace and the loop's findings say.
@@ -104,7 +104,7 @@ return function(result, form, lazy)
     x = with_exact_terms(form, result)
   end
   x = form.f.symmetric and not form.space and not form.single and x:sym() or x
-  for _, name in ipairs { "x", "y", "outside", "balance", "points", "multipliers" } do
+  for _, name in ipairs { "x", "y", "outside", "admm_step", "points", "multipliers" } do
     result[name] = nil
   end
   local deferred = {

@@ -1,7 +1,7 @@
 --- What a solve starts from.
 local arguments = require "peas.arguments"
 local expression = require "peas.expression"
-local layout = require "peas.fn.layout"
+local points = require "peas.problem.point"
 local run = require "peas.run"
 local spectrum = require "peas.spectrum"
 
@@ -14,7 +14,7 @@ local spectrum = require "peas.spectrum"
 ---@field variables? peas.Expression[]
 ---@field statement? peas.Statement
 ---@field multipliers? peas.Matrix[] by stated term
----@field balance? number
+---@field admm_step? number
 
 local start = {
   ---@type table<peas.Run, peas.Ending>
@@ -42,7 +42,7 @@ end
 ---@return peas.Start
 function start.read(given, variables)
   if spectrum.is(given) and not (variables and variables[2]) then
-    local X = variables and layout.pack(variables, given.matrix, "solve: start") or given.matrix
+    local X = variables and points.pack(variables, given.matrix, "solve: start") or given.matrix
     return { matrix = X, spectrum = X == given.matrix and given or nil }
   end
   local earlier
@@ -56,7 +56,7 @@ function start.read(given, variables)
   elseif variables and type(given) == "table" then
     check_keys(given, variables)
   end
-  local X = variables and layout.pack(variables, given == nil and {} or given, "solve: start", 0)
+  local X = variables and points.pack(variables, given == nil and {} or given, "solve: start", 0)
     or arguments.finite_matrix(given, "solve: start")
   return { matrix = X, earlier = earlier }
 end

@@ -1,5 +1,5 @@
 --- A function written in Lua: `call_value`, and `call_prox` or `call_gradient` or both. Its C side
---- is c/bind/core/callback.c.
+--- is c/bind/prox/callback.c.
 local node = require "peas.fn.node"
 
 local kind = node.kind "custom"

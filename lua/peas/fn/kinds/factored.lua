@@ -1,5 +1,5 @@
 --- `inner`, a function behind a map, with the exact prox of the equal function that `factor()`
---- returns. Its C side is c/bind/core/deferred.c.
+--- returns. Its C side is c/bind/prox/deferred.c.
 local calculus = require "peas.fn.calculus"
 local node = require "peas.fn.node"
 

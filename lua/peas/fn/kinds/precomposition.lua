@@ -10,7 +10,7 @@ local kind = node.kind "precomposition"
 
 kind.reshapes = true
 
---- What c/bind/core/build.c asks for.
+--- What c/bind/prox/build.c asks for.
 ---@param f table
 ---@return table
 local function describe(f)

@@ -1,5 +1,5 @@
 --- Separable functions, which are closed under sums and positive multiples:
----   Σ [kink |x| + slope x + curvature (x − centre)²/2 + Σ curved(x) + offset] + constant
+---   Σ [l1 |x| + slope x + curvature (x − centre)²/2 + Σ curved(x) + offset] + constant
 --- over the entries x, each within [lower, upper]; or, if `dual`, the conjugate of such a function.
 local arguments = require "peas.arguments"
 local coefficient = require "peas.fn.coefficient"
@@ -14,7 +14,7 @@ separable.EMPTY_DOMAIN = "the domain is empty: the terms' bounds leave no common
 local defaults = {
   lower = -math.huge,
   upper = math.huge,
-  kink = 0,
+  l1 = 0,
   slope = 0,
   curvature = 0,
   centre = 0,
@@ -70,7 +70,7 @@ function kind.traits(f)
   local unbounded = f.lower == -math.huge and f.upper == math.huge
   local flat = #f.curved == 0 and f.curvature == 0 and f.constant == 0 and f.offset == 0
   local uniform = true
-  for _, name in ipairs { "lower", "upper", "kink", "slope", "curvature", "centre" } do
+  for _, name in ipairs { "lower", "upper", "l1", "slope", "curvature", "centre" } do
     uniform = uniform and type(f[name]) == "number"
     f.transposable = f.transposable and coefficient.is_symmetric(f[name])
   end
@@ -80,9 +80,9 @@ function kind.traits(f)
     f.transposable = f.transposable and coefficient.is_symmetric(term.weight)
   end
   f.entrywise, f.finite = true, unbounded
-  f.smooth = unbounded and f.kink == 0 and not hinged
+  f.smooth = unbounded and f.l1 == 0 and not hinged
   f.has_grad = f.smooth
-  f.set = flat and f.kink == 0 and f.slope == 0
+  f.set = flat and f.l1 == 0 and f.slope == 0
   f.equality = coefficient.most(f.upper) < math.huge and coefficient.most(f.upper - f.lower) == 0
   f.homogeneous = flat
     and (f.lower == 0 or f.lower == -math.huge)
@@ -99,7 +99,7 @@ function kind.traits(f)
       or (
         f.lower == lower
         and f.upper == upper
-        and (f.kink == 0 or lower >= 0)
+        and (f.l1 == 0 or lower >= 0)
         and is_everywhere(term)
       )
   end
@@ -210,7 +210,7 @@ function separable.add(f, g)
     cols = cols,
     lower = coefficient.max(f.lower, g.lower),
     upper = coefficient.min(f.upper, g.upper),
-    kink = coefficient.plus(f.kink, g.kink),
+    l1 = coefficient.plus(f.l1, g.l1),
     slope = coefficient.plus(f.slope, g.slope),
     curvature = coefficient.plus(f.curvature, g.curvature),
     centre = centre,
@@ -225,7 +225,7 @@ end
 ---@return peas.Function
 function separable.scale(f, c)
   local changes = { curved = add_curved({}, f.curved, c) }
-  for _, name in ipairs { "kink", "slope", "curvature", "offset", "constant" } do
+  for _, name in ipairs { "l1", "slope", "curvature", "offset", "constant" } do
     changes[name] = c * f[name]
   end
   return node.changed(f, changes)
@@ -237,7 +237,7 @@ end
 ---@return peas.Function
 function separable.symmetrized(f)
   local half, mirrored, differs = separable.scale(f, 0.5), {}, false
-  for _, name in ipairs { "kink", "slope", "curvature", "centre" } do
+  for _, name in ipairs { "l1", "slope", "curvature", "centre" } do
     local own = half[name]
     if type(own) ~= "number" and own.rows == own.cols and not own.symmetric then
       mirrored[name] = own:t()
@@ -260,7 +260,7 @@ function separable.symmetrized(f)
 end
 
 function kind.move(f, factor, origin)
-  if f.dual or #f.curved > 0 or (origin ~= 0 and (f.kink ~= 0 or f.slope ~= 0)) then
+  if f.dual or #f.curved > 0 or (origin ~= 0 and (f.l1 ~= 0 or f.slope ~= 0)) then
     return nil
   end
   local rows, cols = coefficient.shape("shift", f, origin)
@@ -270,7 +270,7 @@ function kind.move(f, factor, origin)
     cols = cols,
     lower = factor > 0 and lower or upper,
     upper = factor > 0 and upper or lower,
-    kink = f.kink * math.abs(factor),
+    l1 = f.l1 * math.abs(factor),
     slope = f.slope * factor,
     curvature = f.curvature * factor * factor,
     centre = f.curvature == 0 and 0 or f.centre / factor + origin,
@@ -288,7 +288,7 @@ end
 ---@return peas.Coefficient?
 local function hinge_weight(f)
   local term = not f.dual and not f.curved[2] and f.curved[1]
-  local alone = f.finite and f.kink == 0 and f.slope == 0 and f.curvature == 0 and f.offset == 0
+  local alone = f.finite and f.l1 == 0 and f.slope == 0 and f.curvature == 0 and f.offset == 0
   return term and term.name == "hinge" and alone and term.weight or nil
 end
 
@@ -297,7 +297,7 @@ function kind.conjugate(f)
   if weight then
     return separable.new { lower = -weight, upper = 0, slope = 1, constant = -f.constant }
   elseif not f.dual and f.homogeneous and f.finite then
-    return separable.new { lower = f.slope - f.kink, upper = f.slope + f.kink }
+    return separable.new { lower = f.slope - f.l1, upper = f.slope + f.l1 }
   elseif separable.folds(f) and f.family and f.curvature > 0 then
     return separable.new { curvature = 1 / f.curvature, constant = -f.constant }
   end

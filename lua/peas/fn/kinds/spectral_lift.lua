@@ -13,7 +13,7 @@ kind.reshapes = true
 ---@param g table
 ---@return number?
 local function barrier_weight(g)
-  if not separable.is(g) or g.kink ~= 0 or g.slope ~= 0 or g.curvature ~= 0 or #g.curved > 1 then
+  if not separable.is(g) or g.l1 ~= 0 or g.slope ~= 0 or g.curvature ~= 0 or #g.curved > 1 then
     return nil
   end
   local term = g.curved[1] or { name = "neg_log", weight = 0 }

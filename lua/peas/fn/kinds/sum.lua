@@ -7,7 +7,7 @@ local statement = require "peas.fn.statement"
 
 local kind = node.kind "sum"
 
---- What c/bind/core/build.c asks for.
+--- What c/bind/prox/build.c asks for.
 ---@param f table
 ---@param rows integer
 ---@param cols integer

@@ -155,20 +155,20 @@ end
 ---@return number miss the norm of the result less Y, in the observed cells
 function point.step(X, previous, how)
   local cells, step, ahead, behind = how.cells, how.step, 1 + how.momentum, -how.momentum
-  local pull = thin.combine(step * ahead, X.residual, step * behind, previous.residual)
+  local downhill = thin.combine(step * ahead, X.residual, step * behind, previous.residual)
 
-  local image = cells:to_short(X.right, pull, (ahead * X.gram) * X.left)
+  local image = cells:to_short(X.right, downhill, (ahead * X.gram) * X.left)
   if behind ~= 0 then
     thin.add_product(behind * X.cross, previous.left, image)
   end
   local T = first_rows(X.rotation, math.min(how.depth, image.rows)) * image
   if how.depth > T.rows then
-    local fresh = cells:to_short(core.randn(how.depth - T.rows, cells.long, how.seed), pull)
+    local fresh = cells:to_short(core.randn(how.depth - T.rows, cells.long, how.seed), downhill)
     T = operations.block { { T }, { fresh } }
   end
   local Q = orthonormal(T)
 
-  local W = thin.add_product(ahead * thin.inner(Q, X.left), X.right, cells:to_long(Q, pull))
+  local W = thin.add_product(ahead * thin.inner(Q, X.left), X.right, cells:to_long(Q, downhill))
   if behind ~= 0 then
     thin.add_product(behind * thin.inner(Q, previous.left), previous.right, W)
   end
@@ -195,7 +195,7 @@ function point.step(X, previous, how)
     loss = residual:dot(residual) / 2,
     sketch = thin.inner(how.probes, W) * left,
   },
-    thin.distance(step, residual, pull) / step
+    thin.distance(step, residual, downhill) / step
 end
 
 return point

@@ -1,0 +1,155 @@
+/* The two spectral lifts: a symmetric function g of a vector becomes a function of a matrix.
+ *
+ * g(eigenvalues of (X + Xᵀ)/2) is +∞ off the symmetric matrices, so that its prox drops the skew
+ * part; with `free_skew` it ignores that part and its prox keeps it, as a conjugate does. For
+ * g(singular values of X), changes of sign must not change g either. An exactly symmetric X then
+ * gets an exactly symmetric prox. */
+#include "prox/kinds.h"
+#include "prox/lift_jacobian.h"
+
+typedef struct {
+    peas_operator base;
+    peas_operator *g;
+    bool singular, free_skew;
+    /* A function that takes a congruence is a cone minus this multiple of log det X. A change of
+     * units then only adds a constant. */
+    double barrier, constant;
+    peas_spectrum spectrum;
+    bool at_last_prox;              /* whether the spectrum is still that of the last prox */
+    double *values, *point, *slope; /* the arguments of g's prox, and g's gradient */
+    peas_lift_jacobian *jacobian;
+    const peas_pattern *pattern;
+} lift;
+
+static peas_code decompose(lift *self, const double *x) {
+    self->at_last_prox = false;
+    return self->singular ? peas_spectrum_singular(&self->spectrum, x)
+                          : peas_spectrum_eigen(&self->spectrum, x);
+}
+
+static bool outside(const lift *self, double slack) {
+    const peas_spectrum *spectrum = &self->spectrum;
+    return !self->free_skew &&
+           spectrum->skew > slack + PEAS_ROUNDING * peas_norm(spectrum->count, spectrum->values);
+}
+
+static peas_code lift_value(peas_operator *f, const double *x, double *value) {
+    lift *self = (lift *)f;
+    PEAS_TRY(decompose(self, x));
+    PEAS_TRY(peas_spectrum_refine(&self->spectrum, false));
+    *value = INFINITY;
+    if (outside(self, f->slack))
+        return PEAS_OK;
+    PEAS_TRY(peas_value_within(self->g, self->spectrum.values, f->slack, value));
+    *value += self->constant;
+    return PEAS_OK;
+}
+
+static peas_code prox_of_spectrum(lift *self, double step, double *value) {
+    peas_copy(self->g->size, self->spectrum.values, peas_buffer(self->g, &self->values));
+    return peas_prox(self->g, self->values, step, peas_buffer(self->g, &self->point), value);
+}
+
+/* Where g's prox sends an upper bound of a singular value to 0, the prox is the same for every
+ * smaller value in its place, as g ignores signs. Otherwise the rough values are refined. */
+static peas_code map_spectrum(lift *self, const double *x, double step, double *value) {
+    PEAS_TRY(decompose(self, x));
+    PEAS_TRY(prox_of_spectrum(self, step, value));
+    if (peas_norm(self->spectrum.rough, self->point) != 0) {
+        PEAS_TRY(peas_spectrum_refine(&self->spectrum, true));
+        PEAS_TRY(prox_of_spectrum(self, step, value));
+    }
+    self->at_last_prox = true;
+    return PEAS_OK;
+}
+
+static peas_code lift_prox(peas_operator *f, const double *x, double step, double *point,
+                           double *value) {
+    lift *self = (lift *)f;
+    if (!self->g->class->prox)
+        return PEAS_UNSUPPORTED;
+    PEAS_TRY(map_spectrum(self, x, step, value));
+    *value += self->constant;
+    return peas_spectrum_rebuild(&self->spectrum, self->point, self->free_skew, point);
+}
+
+static peas_code lift_gradient(peas_operator *f, const double *x, double *gradient, double *value) {
+    lift *self = (lift *)f;
+    if (!self->g->class->gradient)
+        return PEAS_UNSUPPORTED;
+    PEAS_TRY(decompose(self, x));
+    if (outside(self, 0))
+        return PEAS_OUTSIDE_DOMAIN;
+    PEAS_TRY(peas_spectrum_refine(&self->spectrum, true));
+    PEAS_TRY(
+        peas_gradient(self->g, self->spectrum.values, peas_buffer(self->g, &self->slope), value));
+    *value += self->constant;
+    return peas_spectrum_rebuild(&self->spectrum, self->slope, 0, gradient);
+}
+
+static peas_code lift_linearize(peas_operator *f, double *diagonal) {
+    lift *self = (lift *)f;
+    double value;
+    if (!self->g->class->linearize)
+        return PEAS_UNSUPPORTED;
+    if (!self->at_last_prox)
+        PEAS_TRY(map_spectrum(self, f->last.x, f->last.step, &value));
+    if (!self->jacobian)
+        self->jacobian =
+            peas_lift_jacobian_new(&self->spectrum, self->g, self->singular, self->free_skew);
+    return peas_lift_linearize(self->jacobian, &self->spectrum, self->pattern, diagonal);
+}
+
+static void lift_jacobian(peas_operator *f, const double *direction, double *product) {
+    peas_lift_product(((lift *)f)->jacobian, direction, product);
+}
+
+static void lift_focus(peas_operator *f, const peas_pattern *pattern) {
+    lift *self = (lift *)f;
+    self->pattern = self->singular ? NULL : pattern;
+}
+
+/* g's data is the same for all entries. It speaks of the diagonal, but for the curvature. */
+static void lift_describe(peas_operator *f, peas_datum datum, double *out) {
+    const lift *self = (lift *)f;
+    peas_describe(self->g, datum, out);
+    double size = out[0];
+    peas_fill(f->size, datum == PEAS_CURVATURE_SIZE ? size : 0, out);
+    for (int i = 0; i < self->spectrum.count; i++)
+        out[peas_index(f->rows, i, i)] = size;
+}
+
+static peas_operator *lift_rescale(peas_operator *f, peas_coefficient scales) {
+    const lift *self = (lift *)f;
+    lift *other = peas_operator_new(peas_space_of(f), f->class, sizeof *other);
+    *other = (lift){other->base,   self->g,        self->singular,  self->free_skew,
+                    self->barrier, self->constant, .jacobian = NULL};
+    other->base.scaling = f->scaling;
+    peas_spectrum_init(&other->spectrum, f->context, f->rows, f->cols);
+    for (int i = 0; i < f->rows; i++)
+        other->constant -= self->barrier * log(peas_entry(scales, peas_index(f->rows, i, i)));
+    return &other->base;
+}
+
+peas_operator *peas_read_spectral_lift(const peas_node *node) {
+    static const peas_operator_class class = {.value = lift_value,
+                                              .prox = lift_prox,
+                                              .gradient = lift_gradient,
+                                              .linearize = lift_linearize,
+                                              .jacobian = lift_jacobian,
+                                              .describe = lift_describe,
+                                              .rescale = lift_rescale,
+                                              .focus = lift_focus};
+    peas_space space = node->space;
+    lift *self = peas_operator_new(space, &class, sizeof *self);
+    self->singular = node->flag(node, "singular");
+    self->free_skew = !self->singular && node->flag(node, "free_skew");
+    node->require(node, self->singular || space.rows == space.cols, "a square matrix");
+    peas_spectrum_init(&self->spectrum, space.context, space.rows, space.cols);
+    self->g = node->part(node, "inner", self->spectrum.count, 1);
+    if (!self->singular && node->flag(node, "barrier_weight")) {
+        self->base.scaling = PEAS_CONGRUENT;
+        self->barrier = node->number(node, "barrier_weight");
+    }
+    return &self->base;
+}

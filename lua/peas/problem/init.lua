@@ -1,0 +1,319 @@
+--- A function of variables: a sum of terms g(e), where each e is an affine expression.
+require "peas.fn"
+local arguments = require "peas.arguments"
+local arithmetic = require "peas.expression.arithmetic"
+local coefficient = require "peas.fn.coefficient"
+local expression = require "peas.expression"
+local points = require "peas.problem.point"
+local matrix = require "peas.matrix"
+local misuse = require "peas.expression.misuse"
+local node = require "peas.fn.node"
+local operands = require "peas.matrix.operand"
+local resolve = require "peas.problem.resolve"
+local separable = require "peas.fn.kinds.separable"
+
+--- It has the traits of a function, and with one variable it takes every rule.
+---@class peas.Problem: peas.Function
+---@field variables peas.Expression[] in order of creation
+---@field parts peas.Part[]
+---@operator add(peas.Function|peas.Expression|number): peas.Problem
+---@operator sub(peas.Function|peas.Expression|number): peas.Problem
+---@operator mul(number): peas.Problem
+---@operator div(number): peas.Problem
+---@operator call(peas.Point): number
+local Problem = { __name = "peas.Problem", __objective = true }
+Problem.__lt, Problem.__le = misuse.compare, misuse.compare
+
+local problem = { Problem = Problem }
+
+--- A longer problem prints its first and last terms only.
+local MOST_PRINTED = 40
+
+local resolutions = setmetatable({}, { __mode = "k" })
+
+---@param value any
+---@return boolean
+function problem.is(value)
+  return getmetatable(value) == Problem
+end
+
+local check = arguments.rule("a function of variables", problem.is)
+
+--- The problem as one plain function. That is worked out once, when the problem is first used.
+---@param f peas.Problem
+---@return peas.Resolved
+function problem.resolved(f)
+  resolutions[f] = resolutions[f] or resolve(check(f, "f").parts, f.variables)
+  return resolutions[f]
+end
+
+---@param part peas.Part
+---@param variables peas.Expression[]
+---@return string
+local function part_text(part, variables)
+  local e = part.e or variables[1]
+  local text = e and tostring(e) or "X"
+  return part.text or node.at(part.g, text:find("^[%w_]+$") and text or "(" .. text .. ")")
+end
+
+--- Raises an error unless g takes a matrix of the shape of e.
+---@param g peas.Function
+---@param e peas.Expression
+local function check_fit(g, e)
+  if g.rows and (g.rows ~= e.rows or g.cols ~= e.cols) then
+    local format = "%s takes a %dx%d matrix, but %s is %dx%d%s"
+    arguments.fail(format, g, g.rows, g.cols, e, e.rows, e.cols, node.advice(g, e.rows, e.cols))
+  elseif node.needs_square(g) and e.rows ~= e.cols then
+    arguments.fail("%s takes a square matrix, but %s is %dx%d", g, e, e.rows, e.cols)
+  end
+end
+
+---@param g table
+---@return boolean
+local function is_constant(g)
+  return separable.folds(g) and g.curvature == 0 and g.slope == 0 and g.offset == 0 and not g.rows
+end
+
+---@param parts peas.Part[]
+---@param variables peas.Expression[]
+---@return peas.Problem
+local function new(parts, variables)
+  if not variables[1] then
+    arguments.fail("a problem needs a variable")
+  end
+  for _, part in ipairs(parts) do
+    if not part.e and not is_constant(part.g) then
+      if variables[2] then
+        local format = "the term %s needs `at`, since the problem has several variables:"
+          .. " %s (%dx%d) and %s (%dx%d)"
+        local a, b = variables[1], variables[2]
+        arguments.fail(format, part.g, a, a.rows, a.cols, b, b.rows, b.cols)
+      end
+      check_fit(part.g, variables[1])
+    end
+  end
+  return setmetatable({ parts = parts, variables = variables }, Problem)
+end
+
+--- The term g(e).
+---@param g peas.Function
+---@param e peas.Expression
+---@param text? string
+---@return peas.Problem
+function problem.term(g, e, text)
+  check_fit(g, e)
+  return new({ { g = g, e = e, key = {}, text = text } }, e.variables)
+end
+
+--- A number, a function or a 1×1 expression as a term of a problem.
+---@param value any
+---@return { parts: peas.Part[], variables: peas.Expression[] }
+local function operand(value)
+  if problem.is(value) then
+    return value
+  elseif expression.is(value) then
+    if value.rows * value.cols > 1 then
+      local format = "an objective is a number, but %s is %dx%d; use its sum, trace or dot"
+      arguments.fail(format, value, value.rows, value.cols)
+    end
+    return problem.term(node.named(separable.new { slope = 1 }, "$"), value)
+  end
+  value = matrix.is_matrix(value) and value.rows * value.cols == 1 and value[1] or value
+  local g = type(value) == "number" and separable.constant(value)
+    or node.check(value, "each term of f + g")
+  return { parts = { { g = g, key = {} } }, variables = {} }
+end
+
+--- The problem that a value stands for, if it has variables. A 1×1 expression is a linear one.
+---@param value any
+---@return peas.Problem?
+function problem.of(value)
+  return (problem.is(value) or expression.is(value)) and operand(value) or nil
+end
+
+---@param a peas.Expression[]
+---@param b peas.Expression[]
+---@return peas.Expression[]
+local function union(a, b)
+  local all, seen = table.move(a, 1, #a, 1, {}), {}
+  for _, v in ipairs(a) do
+    seen[v] = true
+  end
+  for _, v in ipairs(b) do
+    all[#all + 1] = not seen[v] and v or nil
+  end
+  if #all > #a and #a > 0 and all[#a + 1].id < a[#a].id then
+    table.sort(all, function(v, w)
+      return v.id < w.id
+    end)
+  end
+  return all
+end
+
+---@param f peas.Function|peas.Expression|number
+---@param g peas.Function|peas.Expression|number
+---@return peas.Problem
+function Problem.__add(f, g)
+  f, g = operand(f), operand(g)
+  local parts = table.move(f.parts, 1, #f.parts, 1, {})
+  return new(table.move(g.parts, 1, #g.parts, #parts + 1, parts), union(f.variables, g.variables))
+end
+
+---@param c number|peas.Problem
+---@param f peas.Problem|number
+---@return peas.Problem
+function Problem.__mul(c, f)
+  if problem.is(c) then
+    c, f = f, c
+  end
+  arguments.finite(c, "the factor c of c * f")
+  local parts = {}
+  for i, part in ipairs(check(f, "f").parts) do
+    local g = c == -1 and -part.g or c * part.g
+    parts[i] = { g = g, e = part.e, key = part.key, text = part.g.set and part.text or nil }
+  end
+  return new(parts, f.variables)
+end
+
+---@return peas.Problem
+function Problem:__unm()
+  return -1 * check(self, "f")
+end
+
+---@param f peas.Function|peas.Expression|number
+---@param g peas.Function|peas.Expression|number
+---@return peas.Problem
+function Problem.__sub(f, g)
+  return Problem.__add(f, -((type(g) == "number" or node.is_function(g)) and g or operand(g)))
+end
+
+---@param c number
+---@return peas.Problem
+function Problem:__div(c)
+  return (1 / arguments.positive(c, "the divisor c of f / c")) * self
+end
+
+---@return string
+function Problem:__tostring()
+  local texts, count = {}, #check(self, "f").parts
+  for i, part in ipairs(self.parts) do
+    if count <= MOST_PRINTED or i < MOST_PRINTED // 2 or i == count then
+      texts[#texts + 1] = part_text(part, self.variables)
+    elseif i == count - 1 then
+      texts[#texts + 1] = ("... (%d more terms)"):format(count - MOST_PRINTED // 2)
+    end
+  end
+  return (table.concat(texts, " + "):gsub(" %+ %-", " - "))
+end
+
+--- The plain function, with a prox wherever its terms have one.
+---@param f peas.Problem
+---@return peas.Function
+function problem.plain(f)
+  local resolved = problem.resolved(f)
+  if not resolved.whole then
+    local g, v = resolved.f, f.variables[1]
+    local restricted = v.symmetric and not f.variables[2] and not g.transposable and not g.unfolds
+    local inner_solve = restricted or not g.has_prox and node.splits(g)
+    g = inner_solve and node.new("sum", { terms = g.terms or { g }, over = f.variables }) or g
+    resolved.whole = node.named(g, "%s", (tostring(f):gsub("%$", "＄")))
+  end
+  return resolved.whole
+end
+
+--- The value at a point; math.huge outside the domain.
+---@param X peas.Point
+---@return number
+function Problem:__call(X)
+  return problem.plain(self)(points.pack(self.variables, X, "X"))
+end
+
+local methods = {}
+
+--- The point P that minimises f(P) + ‖P − X‖²/(2 step), and f(P).
+---@param f peas.Problem
+---@param X peas.Point
+---@param step? number
+---@return peas.Point
+---@return number
+function methods.prox(f, X, step)
+  local P, value = problem.plain(f):prox(points.pack(f.variables, X, "X"), step)
+  return points.unpack(f.variables, P), value
+end
+
+---@param f peas.Problem
+---@param X peas.Point
+---@return peas.Point
+function methods.grad(f, X)
+  return points.unpack(
+    check(f, "f").variables,
+    problem.plain(f):grad(points.pack(f.variables, X, "X"))
+  )
+end
+
+for _, rule in ipairs { "envelope", "shift", "scale_input", "conjugate", "distance", "at" } do
+  methods[rule] = function(f, ...)
+    local v = check(f, "f").variables[1]
+    if f.variables[2] then
+      arguments.fail("f:%s needs a function of one variable, and %s has %d", rule, f, #f.variables)
+    end
+    local plain = problem.plain(f)
+    local result = plain[rule](plain, ...)
+    return rule == "at" and result or problem.term(result, v)
+  end
+end
+
+function Problem.__index(f, key)
+  if methods[key] or type(key) ~= "string" then
+    return methods[key]
+  end
+  return rawget(problem.plain(f), key)
+end
+
+--- A sum with a plain function is a problem as soon as it has variables.
+for _, name in ipairs { "__add", "__sub" } do
+  local plain = node.Function[name]
+  node.Function[name] = function(f, g)
+    local has_variables = expression.is(f) or expression.is(g) or problem.is(g)
+    return (has_variables and Problem[name] or plain)(f, g)
+  end
+end
+
+--- The term f(e).
+---@param e peas.Expression
+---@return peas.Problem
+function node.Function:at(e, ...)
+  if ... ~= nil then
+    arguments.fail("f:at takes one expression; join several with matrix.block { a, b }")
+  elseif not expression.is(e) then
+    arguments.fail(
+      "f:at needs an expression, got %s; the value at a matrix is f(X)",
+      arguments.describe(e)
+    )
+  end
+  return problem.term(node.check(self, "f"), e)
+end
+
+--- The constraint e = b. Its multiplier is that of the term e − b.
+---@param b peas.Operand
+---@return peas.Problem
+function expression.Expression:equals(b, ...)
+  if not expression.is(self) then
+    arguments.fail("equals needs an expression before the colon, got %s", arguments.describe(self))
+  elseif ... ~= nil then
+    arguments.fail("equals takes one right side; for several entries, give a matrix")
+  end
+  local right = arithmetic.operand(b, "equals")
+  local spreads = type(b) == "number" or expression.is(b) and b.rows * b.cols == 1
+  if not spreads and self.rows * self.cols > 1 then
+    operands.same_shape(self, right, "equals")
+  end
+  local side = matrix.is_matrix(b) and coefficient.text(b, "B") or matrix.is_sparse(b) and "B" or b
+  return problem.term(
+    separable.new { lower = 0, upper = 0 },
+    self - b,
+    ("{%s = %s}"):format(self, side)
+  )
+end
+
+return problem
