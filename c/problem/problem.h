@@ -8,7 +8,7 @@
 #ifndef PEAS_PROBLEM_H
 #define PEAS_PROBLEM_H
 
-#include "map/map.h"
+#include "linsys/system.h"
 #include "prox/operator.h"
 
 typedef struct peas_term peas_term;
@@ -112,10 +112,8 @@ void peas_stack_apply(peas_problem *problem, peas_group group, peas_view view, c
                       double *out);
 void peas_stack_adjoint(peas_problem *problem, peas_group group, peas_view view, const double *y,
                         double *out);
-/* out = the matrix of the terms that have a map. */
-void peas_stack_form(peas_problem *problem, double *out);
-/* The work of one product with that matrix. */
-double peas_stack_work(const peas_problem *problem);
+/* That A, for a linear system. */
+peas_coupling *peas_stack_coupling(peas_problem *problem, peas_group group);
 
 /* The part of x that a term without a map acts on. */
 static inline size_t peas_own_offset(const peas_problem *problem, const peas_term *term) {

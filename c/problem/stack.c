@@ -69,7 +69,7 @@ static void convert_rows(const peas_term *term, peas_view view, double *y) {
         peas_convert(term->g->size, term->scales, -1, y, y);
 }
 
-double peas_stack_work(const peas_problem *problem) {
+static double stack_work(const peas_problem *problem) {
     double work = 2 * (double)problem->lengths[PEAS_MAPPED];
     PEAS_EACH_VARIABLE(variable, problem) {
         work += variable->pattern
@@ -100,7 +100,7 @@ void peas_stack_apply(peas_problem *problem, peas_group group, peas_view view, c
     PEAS_EACH_TERM(term, problem, mapped, group) {
         take(term->g->size, view, x + peas_own_offset(problem, term), out + term->offset);
     }
-    problem->context->work += peas_stack_work(problem);
+    problem->context->work += stack_work(problem);
 }
 
 static double *row_workspace(peas_problem *problem) {
@@ -132,7 +132,7 @@ void peas_stack_adjoint(peas_problem *problem, peas_group group, peas_view view,
         (direct && term->first ? take : add)(term->g->size, view, y + term->offset,
                                              out + peas_own_offset(problem, term));
     }
-    problem->context->work += peas_stack_work(problem);
+    problem->context->work += stack_work(problem);
 }
 
 /* Returns the number of entries, and lists them if the pattern has room. */
@@ -180,7 +180,25 @@ static void average_columns(size_t rows, double *a, double *b) {
     peas_copy(rows, a, b);
 }
 
-void peas_stack_form(peas_problem *problem, double *out) {
+typedef struct {
+    peas_coupling base;
+    peas_problem *problem;
+    peas_group group;
+} coupling;
+
+static void cross(peas_coupling *base, peas_side from, peas_view view, const double *v,
+                  double *out) {
+    const coupling *self = (coupling *)base;
+    (from == PEAS_COLUMNS ? peas_stack_apply : peas_stack_adjoint)(self->problem, self->group, view,
+                                                                   v, out);
+}
+
+static double *scratch(peas_coupling *self, int which) {
+    return peas_scratch(((coupling *)self)->problem, which);
+}
+
+static void form(peas_coupling *self, double *out) {
+    const peas_problem *problem = ((coupling *)self)->problem;
     size_t rows = problem->lengths[PEAS_MAPPED];
     peas_fill(rows * problem->size, 0, out);
     PEAS_EACH_TERM(term, problem, PEAS_NO_TERMS, PEAS_MAPPED) {
@@ -197,4 +215,18 @@ void peas_stack_form(peas_problem *problem, double *out) {
                 average_columns(rows, block + peas_index(variable->rows, i, j) * rows,
                                 block + peas_index(variable->rows, j, i) * rows);
     }
+}
+
+peas_coupling *peas_stack_coupling(peas_problem *problem, peas_group group) {
+    coupling *self = peas_object(problem->context, sizeof *self);
+    bool mapped = problem->ends[group] == problem->ends[PEAS_MAPPED];
+    *self = (coupling){{problem->context,
+                        {problem->size, problem->lengths[group]},
+                        stack_work(problem),
+                        cross,
+                        mapped ? form : NULL,
+                        scratch},
+                       problem,
+                       group};
+    return &self->base;
 }

@@ -37,8 +37,8 @@ static void apply_weights(const peas_problem *problem, peas_side side, int power
 }
 
 static void weigh(void *owner, peas_side side, const double *v, double *out) {
-    const peas_system *system = owner;
-    apply_weights(system->problem, side, system->unknown == PEAS_ROWS ? -1 : 1, v, out);
+    const peas_consensus *self = owner;
+    apply_weights(self->problem, side, self->system.unknown == PEAS_ROWS ? -1 : 1, v, out);
 }
 
 static peas_code estimate(void *owner, peas_side side, double *out) {
@@ -53,17 +53,18 @@ void peas_consensus_init(peas_consensus *self, peas_problem *problem) {
     }
     size_t rows = problem->lengths[PEAS_MAPPED];
     bool prox = rows == 0 && fewest >= 2, wide = rows > 0 && rows <= problem->size && fewest > 0;
-    *self =
-        (peas_consensus){{problem, PEAS_MAPPED, wide ? PEAS_ROWS : PEAS_COLUMNS, .diagonal = true,
-                          .owner = &self->system, .weigh = weigh, .estimate = estimate},
-                         prox ? PEAS_NO_TERMS : PEAS_EQUALITIES,
-                         prox ? PEAS_COUPLED : PEAS_ALL_TERMS,
-                         NULL};
+    *self = (peas_consensus){problem,
+                             {peas_stack_coupling(problem, PEAS_MAPPED),
+                              wide ? PEAS_ROWS : PEAS_COLUMNS,
+                              .weights = {self, {true, true}, weigh, estimate}},
+                             prox ? PEAS_NO_TERMS : PEAS_EQUALITIES,
+                             prox ? PEAS_COUPLED : PEAS_ALL_TERMS,
+                             NULL};
 }
 
 /* An equality has its one point, where every multiplier is a subgradient. */
 peas_code peas_consensus_start(peas_consensus *self, const double *x) {
-    peas_problem *problem = self->system.problem;
+    peas_problem *problem = self->problem;
     if (by_prox(self))
         return PEAS_OK;
     if (!self->system.jacobi)
@@ -96,7 +97,7 @@ static peas_code step_by_prox(peas_problem *problem, double t, double *x) {
 
 /* The correction solves (C + Aᵀ W A) d = Aᵀ (W (z − A x) − t u). */
 static void step_in_variables(peas_consensus *self, double t, double *change, double *image) {
-    peas_problem *problem = self->system.problem;
+    peas_problem *problem = self->problem;
     size_t length = problem->lengths[PEAS_ALL_TERMS];
     peas_stack_apply(problem, PEAS_ALL_TERMS, PEAS_PLAIN, self->x, image);
     peas_combine(length, 1, problem->points, -1, image, image);
@@ -111,7 +112,7 @@ static void step_in_variables(peas_consensus *self, double t, double *change, do
 /* With the multipliers as they are, x = C⁻¹ (Σ z − t Aᵀu), where the sum is over the terms on x
  * itself. Their correction d/t solves (W⁻¹ + A C⁻¹ Aᵀ) d = A x − z. */
 static void step_in_multipliers(peas_consensus *self, double t, double *x, double *image) {
-    peas_problem *problem = self->system.problem;
+    peas_problem *problem = self->problem;
     size_t rows = problem->lengths[PEAS_MAPPED], length = problem->lengths[PEAS_ALL_TERMS];
     peas_scale(rows, -t, problem->multipliers, image);
     peas_combine(length - rows, 1, problem->points + rows, -t, problem->multipliers + rows,
@@ -131,7 +132,7 @@ static void step_in_multipliers(peas_consensus *self, double t, double *x, doubl
 
 peas_code peas_consensus_step(peas_consensus *self, double t, double factor, double *x,
                               double *image) {
-    peas_problem *problem = self->system.problem;
+    peas_problem *problem = self->problem;
     bool in_variables = self->system.unknown == PEAS_COLUMNS;
     if (by_prox(self)) {
         PEAS_TRY(step_by_prox(problem, t, x));

@@ -6,9 +6,10 @@
 #ifndef PEAS_CONSENSUS_H
 #define PEAS_CONSENSUS_H
 
-#include "solve/system.h"
+#include "problem/problem.h"
 
 typedef struct {
+    peas_problem *problem;
     peas_system system;
     peas_group first, last; /* the terms that are split off */
     double *x;              /* the last solution of the linear system */

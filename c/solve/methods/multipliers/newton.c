@@ -21,38 +21,22 @@ enum { MOST_STEPS = 40, MOST_TRIALS = 60 };
 /* The range of the accuracy of a Newton direction. */
 #define ROUGHEST 0.1
 #define FINEST 1e-6
-/* With at least this regularization and no factor, products in single precision do. */
-#define SINGLE_REGULARIZATION 5e-11
 /* The width of a secant, as a share of the input. */
 #define SECANT 1e-9
-
-static peas_problem *problem_of(const peas_newton *newton) {
-    return newton->system.problem;
-}
-
-static bool in_multipliers(const peas_newton *newton) {
-    return newton->system.unknown == PEAS_ROWS;
-}
-
-/* The terms that are not eliminated. */
-static peas_group kept(const peas_newton *newton) {
-    return in_multipliers(newton) ? PEAS_COUPLED : PEAS_ALL_TERMS;
-}
 
 static size_t order(const peas_newton *newton) {
     return peas_system_order(&newton->system);
 }
 
 static const double *input_of(const peas_newton *newton, const peas_term *term) {
-    const peas_problem *problem = problem_of(newton);
-    return term->offset < problem->lengths[kept(newton)]
+    return term->offset < newton->length
                ? newton->input + term->offset
-               : newton->x_input + peas_own_offset(problem, term);
+               : newton->lead_input + peas_own_offset(newton->problem, term);
 }
 
 /* out = J v. A term without a Jacobian gets a difference of its prox. */
 static void jacobian(peas_newton *newton, const peas_term *term, const double *v, double *out) {
-    peas_problem *problem = problem_of(newton);
+    peas_problem *problem = newton->problem;
     size_t n = term->g->size;
     bool focused = !term->map && problem->variables[term->variable].pattern &&
                    !newton->by_secant[term - problem->terms];
@@ -76,164 +60,59 @@ static void jacobian(peas_newton *newton, const peas_term *term, const double *v
     }
 }
 
-/* Without v, prepares the Jacobian and estimates its diagonal. */
-static peas_code slope(peas_newton *newton, const peas_term *term, const double *v, double *out) {
+peas_code peas_newton_slope(peas_newton *newton, const peas_term *term, const double *v,
+                            double *out) {
     if (v) {
         jacobian(newton, term, v, out);
         return PEAS_OK;
     }
     peas_code code = peas_linearize(term->g, out);
-    if ((newton->by_secant[term - problem_of(newton)->terms] = code == PEAS_UNSUPPORTED))
+    if ((newton->by_secant[term - newton->problem->terms] = code == PEAS_UNSUPPORTED))
         peas_fill(term->g->size, 0.5, out);
     return code == PEAS_UNSUPPORTED ? PEAS_OK : code;
 }
 
-/* out = v − out, where no v stands for ones. */
-static void complement(size_t n, const double *v, double *out) {
-    peas_add_coefficient(n, -1, out, 1, (peas_coefficient){v, 1}, out);
-}
-
-static const double *at(const double *v, size_t offset) {
-    return v ? v + offset : NULL;
-}
-
-/* The weights of a side times v, or without v their diagonal. */
-static peas_code weights(peas_newton *newton, peas_side side, const double *v, double *out) {
-    peas_problem *problem = problem_of(newton);
-    if (side == PEAS_ROWS) {
-        PEAS_EACH_TERM(term, problem, PEAS_NO_TERMS, newton->system.group) {
-            PEAS_TRY(slope(newton, term, at(v, term->offset), out + term->offset));
-        }
-        if (!in_multipliers(newton))
-            complement(problem->lengths[PEAS_MAPPED], v, out);
-    } else if (in_multipliers(newton)) {
-        PEAS_EACH_VARIABLE(variable, problem) {
-            double *block = out + variable->offset;
-            if (variable->lead) {
-                PEAS_TRY(slope(newton, variable->lead, at(v, variable->offset), block));
-                continue;
-            }
-            peas_fill(variable->size, 0, block);
-            complement(variable->size, at(v, variable->offset), block);
-        }
-    } else {
-        peas_fill(problem->size, 0, out);
-        PEAS_EACH_TERM(term, problem, PEAS_MAPPED, PEAS_ALL_TERMS) {
-            size_t n = term->g->size, offset = peas_own_offset(problem, term);
-            double *own = peas_workspace(problem->context, &newton->response, problem->size);
-            PEAS_TRY(slope(newton, term, at(v, offset), own));
-            complement(n, at(v, offset), own);
-            peas_combine(n, 1, out + offset, 1, own, out + offset);
-        }
-    }
-    return PEAS_OK;
-}
-
 static void weigh(void *owner, peas_side side, const double *v, double *out) {
-    weights(owner, side, v, out);
+    ((peas_newton *)owner)->class->weights(owner, side, v, out);
 }
 
 static peas_code estimate(void *owner, peas_side side, double *out) {
-    return weights(owner, side, NULL, out);
+    return ((peas_newton *)owner)->class->weights(owner, side, NULL, out);
 }
 
-peas_side peas_newton_side(const peas_problem *problem) {
-    bool direct = problem->ends[PEAS_MAPPED] == 0;
-    return direct || problem->lengths[PEAS_COUPLED] <= problem->size ? PEAS_ROWS : PEAS_COLUMNS;
-}
-
-void peas_newton_init(peas_newton *newton, peas_problem *problem) {
+void peas_newton_init(peas_newton *newton, peas_group rows, peas_side unknown) {
+    peas_problem *problem = newton->problem;
     peas_context *context = problem->context;
-    bool dual = peas_newton_side(problem) == PEAS_ROWS;
-    newton->system = (peas_system){problem,
-                                   dual ? PEAS_COUPLED : PEAS_MAPPED,
-                                   peas_newton_side(problem),
-                                   .diagonal = true,
-                                   .owner = newton,
-                                   .weigh = weigh,
-                                   .estimate = estimate};
-    PEAS_EACH_TERM(term, problem, dual ? PEAS_COUPLED : PEAS_NO_TERMS,
-                   dual ? PEAS_ALL_TERMS : PEAS_MAPPED) {
-        newton->system.diagonal &= term->g->scaling == PEAS_ENTRYWISE;
+    newton->system = (peas_system){peas_stack_coupling(problem, rows), unknown,
+                                   .weights = {newton, {true, true}, weigh, estimate}};
+    PEAS_EACH_TERM(term, problem, PEAS_NO_TERMS, PEAS_ALL_TERMS) {
+        peas_side side = term->offset < problem->lengths[rows] ? PEAS_ROWS : PEAS_COLUMNS;
+        newton->system.weights.diagonal[side] &= term->g->scaling == PEAS_ENTRYWISE;
     }
-    double **rows[] = {&newton->points, &newton->multipliers, &newton->base, &newton->input};
-    for (size_t i = dual ? 0 : 1; i < sizeof rows / sizeof *rows; i++)
-        *rows[i] = peas_doubles(context, problem->lengths[kept(newton)]);
+    newton->multipliers = peas_doubles(context, newton->length);
+    newton->base = peas_doubles(context, newton->length);
+    newton->input = peas_doubles(context, newton->length);
     newton->w = peas_doubles(context, order(newton));
     newton->gradient = peas_doubles(context, order(newton));
     newton->direction = peas_doubles(context, order(newton));
-    newton->x_base = peas_doubles(context, problem->size);
-    newton->x_input = dual ? peas_doubles(context, problem->size) : NULL;
     newton->by_secant = peas_object(context, (size_t)problem->count * sizeof(bool));
 }
 
-/* In the variables, the answer x holds the leads' points, and the method's own x̄ + w is carried
- * on. */
-bool peas_newton_centre(peas_newton *newton, const double *x) {
-    const peas_problem *problem = problem_of(newton);
-    size_t length = problem->lengths[kept(newton)];
-    bool continued = problem->terms->step == newton->step && newton->step > 0;
-    newton->centre = x;
-    if (!in_multipliers(newton)) {
-        if (continued)
-            peas_combine(problem->size, 1, newton->x_base, 1, newton->w, newton->x_base);
-        else
-            peas_copy(problem->size, x, newton->x_base);
-        newton->centre = newton->x_base;
-    }
-    if (newton->points)
-        peas_copy(length, problem->points, newton->points);
-    peas_copy(length, problem->multipliers, newton->multipliers);
-    peas_fill(order(newton), 0, newton->w);
-    return continued;
-}
-
-/* What does not depend on w is rounded once, and so does not blur the gradient. */
-static void set_bases(peas_newton *newton) {
-    peas_problem *problem = problem_of(newton);
-    const double *points = newton->points;
-    if (in_multipliers(newton)) {
-        peas_stack_adjoint(problem, PEAS_COUPLED, PEAS_PLAIN, newton->multipliers, newton->x_base);
-        peas_combine(problem->size, 1, newton->centre, -newton->step, newton->x_base,
-                     newton->x_base);
-    } else {
-        peas_stack_apply(problem, PEAS_ALL_TERMS, PEAS_PLAIN, newton->centre, newton->base);
-        points = newton->base;
-    }
-    peas_combine(problem->lengths[kept(newton)], 1, points, newton->step, newton->multipliers,
-                 newton->base);
-}
-
 static peas_code evaluate(peas_newton *newton) {
-    peas_problem *problem = problem_of(newton);
-    size_t n = problem->size, length = problem->lengths[kept(newton)];
-    double *gradient = newton->gradient;
+    peas_problem *problem = newton->problem;
     problem->context->poll(problem->context);
-    if (in_multipliers(newton)) {
-        peas_stack_adjoint(problem, PEAS_COUPLED, PEAS_PLAIN, newton->w, newton->x_input);
-        peas_combine(n, 1, newton->x_base, -1, newton->x_input, newton->x_input);
-        peas_combine(length, 1, newton->base, 1, newton->w, newton->input);
-        peas_copy(n, newton->x_input, newton->x);
-    } else {
-        peas_stack_apply(problem, PEAS_ALL_TERMS, PEAS_PLAIN, newton->w, newton->input);
-        peas_combine(length, 1, newton->base, 1, newton->input, newton->input);
-        peas_combine(n, 1, newton->centre, 1, newton->w, newton->x);
-    }
-    if (!peas_all_finite(length, newton->input) || !peas_all_finite(n, newton->x))
+    newton->class->set_inputs(newton);
+    if (!peas_all_finite(newton->length, newton->input) ||
+        !peas_all_finite(problem->size, newton->x))
         return PEAS_NOT_FINITE;
     PEAS_EACH_TERM(term, problem, PEAS_NO_TERMS, PEAS_ALL_TERMS) {
         PEAS_TRY(peas_term_prox(term, input_of(newton, term), newton->step));
     }
     peas_take_leads(problem, newton->x);
-    if (in_multipliers(newton)) {
-        peas_stack_apply(problem, PEAS_COUPLED, PEAS_PLAIN, newton->x, gradient);
-        peas_combine(length, 1, problem->points, -1, gradient, gradient);
-    } else {
-        peas_stack_adjoint(problem, PEAS_ALL_TERMS, PEAS_PLAIN, problem->multipliers, gradient);
-        peas_scale(n, newton->step, gradient, gradient);
-    }
-    peas_combine(order(newton), 1, gradient, newton->system.regularization, newton->w, gradient);
-    return peas_all_finite(order(newton), gradient) ? PEAS_OK : PEAS_NOT_FINITE;
+    newton->class->set_gradient(newton);
+    peas_combine(order(newton), 1, newton->gradient, newton->system.regularization, newton->w,
+                 newton->gradient);
+    return peas_all_finite(order(newton), newton->gradient) ? PEAS_OK : PEAS_NOT_FINITE;
 }
 
 typedef struct {
@@ -279,24 +158,6 @@ static peas_code line_search(peas_newton *newton) {
     return PEAS_OK;
 }
 
-static void take_stock(peas_newton *newton) {
-    const peas_problem *problem = problem_of(newton);
-    size_t n = problem->size, length = problem->lengths[kept(newton)];
-    newton->inputs = peas_norm(length, newton->input);
-    if (in_multipliers(newton)) {
-        newton->move = hypot(peas_distance(n, newton->x, newton->centre),
-                             peas_distance(length, problem->points, newton->points));
-        newton->inputs = hypot(newton->inputs, peas_norm(n, newton->x_input));
-        newton->left =
-            peas_norm(length, problem->points) + peas_norm(n, newton->x) + problem->typical_point;
-    } else {
-        newton->move =
-            newton->step * peas_distance(length, problem->multipliers, newton->multipliers);
-        newton->left =
-            newton->step * (peas_norm(length, problem->multipliers) + problem->typical_multiplier);
-    }
-}
-
 /* The gradient at which a step counts as solved. */
 static double accuracy(const peas_newton *newton) {
     double root = sqrt(newton->system.regularization),
@@ -304,44 +165,31 @@ static double accuracy(const peas_newton *newton) {
     double strict = RELATIVE_ERROR * root * hypot(newton->move, w);
     double loose = LOOSE_ERROR * newton->move *
                    peas_min(1, LOOSE_CANCELLATION * newton->left / newton->inputs);
-    loose = peas_max(loose, SHARE_OF_TOL * problem_of(newton)->tol * newton->left);
-    return peas_max(peas_max(strict, newton->system.factored ? 0 : loose),
+    loose = peas_max(loose, SHARE_OF_TOL * newton->problem->tol * newton->left);
+    return peas_max(peas_max(strict, newton->system.factor ? 0 : loose),
                     NOISE * NOISE * newton->inputs);
-}
-
-static void focus(peas_newton *newton) {
-    bool rough = newton->system.regularization >= SINGLE_REGULARIZATION && !newton->system.factored;
-    newton->system.noise = 0;
-    PEAS_EACH_VARIABLE(variable, problem_of(newton)) {
-        if (!in_multipliers(newton) || variable->own != 1 || !variable->symmetric ||
-            !variable->pattern)
-            continue;
-        peas_focus(variable->lead->g, rough ? variable->pattern : NULL);
-        newton->system.noise = rough ? 8 * FLT_EPSILON : 0;
-    }
 }
 
 peas_code peas_newton_solve(peas_newton *newton, bool *solved) {
     size_t n = order(newton);
     double before = INFINITY;
-    focus(newton);
-    set_bases(newton);
+    newton->class->prepare(newton);
     PEAS_TRY(evaluate(newton));
     for (newton->steps = 0;; newton->steps++) {
-        take_stock(newton);
+        newton->class->take_stock(newton);
         double error = peas_norm(n, newton->gradient);
         double target = accuracy(newton);
         *solved = error <= (newton->steps > 0 ? target : NOISE * NOISE * newton->inputs) ||
                   (error <= NOISE * newton->inputs && !(error < before / 2));
         if (*solved || newton->steps == MOST_STEPS)
             return PEAS_OK;
-        if (peas_is_late(problem_of(newton)->context))
+        if (peas_is_late(newton->problem->context))
             return PEAS_OUT_OF_TIME;
         before = error;
         PEAS_TRY(peas_system_update(&newton->system));
         peas_scale(n, -1, newton->gradient, newton->direction);
         /* The first direction tends to end at a kink. */
-        bool rough = newton->steps == 0 && !newton->system.factored;
+        bool rough = newton->steps == 0 && !newton->system.factor;
         peas_system_solve(&newton->system,
                           rough ? ROUGHEST : peas_clamp(target / error / 2, FINEST, ROUGHEST),
                           newton->direction);

@@ -1,0 +1,111 @@
+#include <math.h>
+
+#include "linsys/backend.h"
+#include "matrix/vector.h"
+
+/* The most products in one solve, and the most with a factor of the very matrix, when they only
+ * mend its rounding. */
+enum { MOST_PRODUCTS = 500, MOST_REFINEMENTS = 8 };
+
+void peas_system_multiply(peas_system *system, const double *v, double *out) {
+    size_t n = peas_system_order(system);
+    peas_side own = system->unknown, other = peas_other_side(system);
+    system->a->cross(system->a, own, PEAS_PLAIN, v, system->between);
+    system->weights.apply(system->weights.owner, other, system->between, system->weighed);
+    system->a->cross(system->a, other, PEAS_PLAIN, system->weighed, out);
+    system->weights.apply(system->weights.owner, own, v, system->between);
+    peas_combine(n, 1, out, 1, system->between, out);
+    peas_combine(n, 1, out, system->regularization, v, out);
+}
+
+peas_code peas_system_update(peas_system *system) {
+    peas_coupling *a = system->a;
+    const peas_weights *weights = &system->weights;
+    size_t n = peas_system_order(system);
+    peas_workspace(a->context, &system->jacobi, n);
+    peas_workspace(a->context, &system->residual, n);
+    peas_workspace(a->context, &system->search, n);
+    peas_workspace(a->context, &system->image, n);
+    system->between = a->scratch(a, 0);
+    system->weighed = a->scratch(a, 1);
+    system->dense = system->dense ? system->dense : peas_dense_backend(a->context);
+    PEAS_TRY(weights->estimate(weights->owner, peas_other_side(system), system->weighed));
+    a->cross(a, peas_other_side(system), PEAS_SQUARED, system->weighed, system->jacobi);
+    PEAS_TRY(weights->estimate(weights->owner, system->unknown, system->between));
+    for (size_t i = 0; i < n; i++)
+        system->jacobi[i] =
+            1 / (peas_max(system->jacobi[i] + system->between[i], 0) + system->regularization);
+    system->current = false;
+    system->spent = system->behind ? system->spent : 0;
+    system->behind = false;
+    return PEAS_OK;
+}
+
+static double price(peas_system *system, double product_work) {
+    return system->dense->price(system->dense, system, product_work);
+}
+
+/* If there is no factor, the diagonal serves on. */
+static void factorize(peas_system *system) {
+    system->factor = system->dense->factorize(system->dense, system) ? system->dense : NULL;
+    system->current = true;
+}
+
+static void precondition(peas_system *system, const double *residual, double *out) {
+    size_t n = peas_system_order(system);
+    if (!system->factor) {
+        peas_multiply(n, system->jacobi, residual, out);
+        return;
+    }
+    peas_copy(n, residual, out);
+    system->factor->solve(system->factor, system, out);
+}
+
+/* Adds `size` times the solution for `residual` to x. Returns false if it stops for a new
+ * factor. */
+static bool iterate(peas_system *system, double accuracy, double size, double *x) {
+    peas_context *context = system->a->context;
+    size_t n = peas_system_order(system);
+    double *residual = system->residual, *search = system->search, *image = system->image;
+    precondition(system, residual, search);
+    double energy = peas_dot(n, residual, search);
+    int most = system->factor && system->current ? MOST_REFINEMENTS : MOST_PRODUCTS;
+    for (int k = 0; k < most; k++) {
+        double before = context->work;
+        context->poll(context);
+        peas_system_multiply(system, search, image);
+        context->products++;
+        context->work += 4 * (double)n;
+        double product_work = context->work - before, curvature = peas_dot(n, search, image);
+        if (!(curvature > 0 && energy > 0))
+            return system->current || isinf(price(system, product_work));
+        peas_combine(n, 1, x, energy / curvature * size, search, x);
+        peas_combine(n, 1, residual, -energy / curvature, image, residual);
+        if (peas_norm(n, residual) <= accuracy)
+            break;
+        precondition(system, residual, image);
+        system->spent += context->work - before -
+                         (system->factor ? 0 : (double)n * (double)n / (k + 2) / (k + 1));
+        if (!system->current && system->spent > price(system, product_work))
+            return false;
+        system->behind = k == most - 1;
+        double last = energy;
+        energy = peas_dot(n, residual, image);
+        peas_combine(n, 1, image, energy / last, search, search);
+    }
+    return true;
+}
+
+/* The right side gets the norm 1, so that no square overflows. */
+void peas_system_solve(peas_system *system, double accuracy, double *x) {
+    size_t n = peas_system_order(system);
+    double size = peas_norm(n, x);
+    if (!isnormal(size))
+        return;
+    peas_scale(n, 1 / size, x, system->residual);
+    peas_fill(n, 0, x);
+    if (iterate(system, accuracy, size, x))
+        return;
+    factorize(system);
+    iterate(system, accuracy, size, x);
+}
