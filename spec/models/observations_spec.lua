@@ -99,6 +99,19 @@ describe("the matrices of observations", function()
     end
   end)
 
+  it("rank infinite values above and below all others", function()
+    for missing, share in pairs { [false] = -1, pairwise = 0.2, listwise = 0.1 } do
+      local X = answers(1, share):at_least(-2):at_most(2)
+      local infinite = X:map(function(x)
+        return math.abs(x) == 2 and x / 0 or x
+      end)
+      for _, method in ipairs { "spearman", "kendall" } do
+        local R = models.correlation(infinite, { method = method, missing = missing or nil })
+        assert.matrix_near(by_definition(X, method, missing), R, 1e-13)
+      end
+    end
+  end)
+
   it("count more pairs than 32 bits hold", function()
     -- Two rising halves, the later one wholly below the earlier.
     local half, X = 50000, matrix.zeros(100000, 2)

@@ -73,7 +73,7 @@ end
 ---@param X peas.Matrix
 local function check_observations(path, X)
   local full = X.rows == X.cols and X.rows > 1 and X:fill_missing(X:t())
-  if full and (full - full:t()):norm() <= NEARLY_SYMMETRIC * full:norm() then
+  if full and (full - full:t()):norm() < NEARLY_SYMMETRIC * full:norm() then
     local kind = (full:diagonal() - 1):norm() <= NEARLY_SYMMETRIC and "correlation" or "covariance"
     local message = "%s is symmetric, and looks like a %s matrix rather than observations; "
       .. "if it is one, leave out --data"
@@ -101,7 +101,7 @@ function covariance.estimate(path, args, standardize)
   end
   if estimate.rows.rows < X.rows then
     line = line .. (" of the %d complete rows"):format(estimate.rows.rows)
-  elseif not X:is_finite() then
+  elseif remarks.missing_cells(X) > 0 then
     local deletion = ", by pairwise deletion: two variables share %.1f of the %d rows on average"
     line = line .. deletion:format(estimate.samples, X.rows)
   end

@@ -153,8 +153,10 @@ end
 ---@return peas.Estimate
 function observations.estimate(given, measure, options, owner)
   local X, mask = arguments.matrix(given, owner .. ": observations"), nil
-  if not X:is_finite() then
-    mask = select(2, data.observed(X, owner .. ": observations"))
+  -- An infinite value has a rank like any other, so for ranks only NaN is left to find.
+  local checked = (measure == "spearman" or measure == "kendall") and X:at_least(0):at_most(0) or X
+  if not checked:is_finite() then
+    mask = select(2, data.observed(checked, owner .. ": observations"))
     if not options.missing then
       local message = "%s: observations must be finite, but entry (%d, %d) is NaN; "
         .. 'for missing values, give missing = "pairwise" or "listwise"'
