@@ -9,19 +9,18 @@ support.sanitizers = os.getenv("PEAS_SANITIZE")
 
 local folder, built = shell.build .. "/faults", {}
 
+-- Other spec files run meanwhile, so the result appears under its name only when it is whole.
+local COMPILE = [[
+  output=%s && mkdir -p "${output%%/*}" &&
+  gcc -g $(pkg-config --cflags lua5.4) %s spec/faults/%s.c -o "$output.$$" %s &&
+  mv "$output.$$" "$output"]]
+
 -- Compiles spec/faults/NAME.c, and returns the path of the program or the library.
 local function compile(name, output, flags)
+  local path = folder .. "/" .. output
   built[name] = built[name]
-    or shell.check(
-      ("mkdir -p %s && gcc -g $(pkg-config --cflags lua5.4) %s spec/faults/%s.c -o %s %s"):format(
-        quote(folder),
-        support.sanitizers or "",
-        name,
-        quote(folder .. "/" .. output),
-        flags
-      )
-    )
-  return folder .. "/" .. output
+    or shell.check(COMPILE:format(quote(path), support.sanitizers or "", name, flags))
+  return path
 end
 
 function support.program(name)

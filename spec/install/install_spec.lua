@@ -1,4 +1,5 @@
 local clone = require "spec.install.clone"
+local environment = require "spec.install.environment"
 local lfs = require "lfs"
 local peas = require "peas"
 local shell = require "spec.support.shell"
@@ -9,9 +10,9 @@ describe("an installed peas", function()
 
   -- A command as a user would run it: none of this checkout's settings, and no rock server.
   local function as_user(place, command)
-    return ("cd %s && env -i PATH=%s HOME=%s LUAROCKS_CONFIG=%s sh -ec %s"):format(
+    return ("cd %s && %s HOME=%s LUAROCKS_CONFIG=%s sh -ec %s"):format(
       quote(place),
-      quote(folder("bin") .. ":" .. os.getenv("PATH")),
+      environment(folder("bin")),
       quote(folder.path),
       quote(folder("config.lua")),
       quote(command)

@@ -1,4 +1,5 @@
 -- The layouts of other systems, as stand-ins that are made of this system's libraries.
+local environment = require "spec.install.environment"
 local shell = require "spec.support.shell"
 local quote = shell.quote
 
@@ -7,11 +8,8 @@ describe("the build", function()
 
   -- `root` is the checkout. The settings of the make that runs the specs do not reach the command.
   local function run(command)
-    local line = 'env -i PATH=%s root="$PWD" sh -c %s'
-    local path = folder("bin") .. ":" .. os.getenv("PATH")
-    return shell.run(
-      line:format(quote(path), quote("cd " .. quote(folder.path) .. "\n" .. command))
-    )
+    local script = quote("cd " .. quote(folder.path) .. "\n" .. command)
+    return shell.run(('%s root="$PWD" sh -c %s'):format(environment(folder "bin"), script))
   end
 
   local function check(command)
