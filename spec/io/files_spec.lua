@@ -239,10 +239,14 @@ describe("the C functions for files", function()
     local function any()
       return values[math.random(#values)]
     end
+    -- An error in a function that pcall calls itself would search every module for its name.
+    local function try(call)
+      call(any(), any(), any(), any())
+    end
     math.randomseed(1)
     for name, call in pairs(native) do
       for _ = 1, name == "create" and 0 or 10000 do
-        pcall(call, any(), any(), any(), any())
+        pcall(try, call)
       end
     end
     fails("too short", native.unpack, native.source("1234"), { offset = 0 }, settings)

@@ -4,7 +4,7 @@ local shell = require "spec.support.shell"
 local quote = shell.quote
 
 -- These start first, so that no core is left with a long file at the end.
-local LONGEST = { "install/install", "install/systems", "faults/", "docs/", "sweep/", "solve/" }
+local LONGEST = { "faults/failures", "install/", "faults/", "sweep/", "fn/", "models/" }
 
 -- One job of xargs: the folder for its results, busted's command line, and the file. Its line says
 -- how it ended. The cores are all taken, so OpenBLAS gets no threads of its own.
