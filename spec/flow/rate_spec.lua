@@ -70,7 +70,7 @@ describe("peas rates", function()
       assert.is_true(tonumber(observed) >= tonumber(theorem), output)
       assert.matches("observed " .. observed, picture, 1, true)
     end
-    assert.same({ 1, 1, 2, 2, 2.5, 2.5, 4, 4, 3.5, 1.5, 1.5, 1.5 }, proved)
+    assert.same({ 1, 1, 2, 2, 2.5, 2.5, 4, 4, 3.5, 2, 1.5, 1.5, 1.5 }, proved)
     assert.matches("proved 3.5", picture, 1, true)
     -- For |x|^m, y ~ τ^(−1/(m−2)), so the gradient law gives f ~ t^(−m p q/(m − 1 − p)).
     assert.near(80 / 17, tonumber(output:match("gradient feedback[^\n]- (%S+)\n")), 0.01)

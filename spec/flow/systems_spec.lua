@@ -80,6 +80,46 @@ describe("the system", function()
     near(start, run.x, 1e-10)
   end)
 
+  it("song_jiang_ma is Su, Boyd and Candès's equation with α = 3 by default", function()
+    local x = second_order(function(t, x, v)
+      return -3 / t * v - gradient(x)
+    end)
+    near(x, follow { system = "song_jiang_ma" }, 1e-7)
+  end)
+
+  it("song_jiang_ma solves its equations for q > 2, and returns their y", function()
+    -- In the variable u = √(t − 1), y has a derivative at the start.
+    local function y_of(s)
+      return s:norm() > 0 and start - s / math.sqrt(s:norm()) or start
+    end
+    local x, s = support.runge_kutta(function(u, x, s)
+      local t = 1 + u * u
+      return 2 * u * 3 / t * (y_of(s) - x), 2 * u * (t / 3) ^ 2 * gradient(x)
+    end, { start, 0 * start }, 0, 2)
+    local run = peas.flow(quartic, start, { system = "song_jiang_ma", p = 3, q = 3, times = { 5 } })
+    near(x, run.x, 1e-6)
+    near(y_of(s), run.y, 1e-6)
+    near(quartic(y_of(s)), run.trace.value_y[1], 1e-5)
+  end)
+
+  it(
+    "song_jiang_ma keeps τ (f − f∗) below its first value plus ‖x∗ − x₀‖^q/q",
+    function()
+      for _, f in ipairs { quartic, fn.quadratic(matrix.diag { 0.25, 4 }), fn.schatten(4, 1) } do
+        for _, case in ipairs { { 0.5, 2 }, { 2, 2 }, { 2, 4 }, { 3, 2.5 }, { 4, 3 } } do
+          local p, q = table.unpack(case)
+          local run = peas.flow(f, start, { system = "song_jiang_ma", p = p, q = q, t_end = 12 })
+          local bound = p ^ -p * f(start) + start:norm() ^ q / q
+          assert.equal("finished", run.status)
+          for i, t in ipairs(run.trace.t) do
+            near((t / p) ^ p, run.trace.tau[i], 1e-12)
+            assert.is_true((t / p) ^ p * run.trace.value[i] <= bound)
+          end
+        end
+      end
+    end
+  )
+
   -- x = x₀ Γ(ν + 1) (2/(ω t))^ν J_ν(ω t), where ν = (α − 1)/2.
   it("su_boyd_candes matches the Bessel solution on a quadratic", function()
     local f = fn.quadratic(matrix.diag { 0.25, 4 })

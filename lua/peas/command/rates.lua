@@ -26,6 +26,7 @@ local function cases(p, q)
     { "gradient feedback", closed_loop("gradient"), "p q", by_gradient },
     { "gradient, averaged", closed_loop("gradient", 2), "p q", by_gradient },
     { "Lin-Jordan", { system = "lin_jordan", p = p }, "(3p + 1)/2", (3 * p + 1) / 2 },
+    { "Song-Jiang-Ma", { system = "song_jiang_ma", p = p, q = math.max(q, 2) }, "p", p },
     { "algorithm, velocity", algorithm("velocity"), "2 - 1/p", 2 - 1 / p },
     { "algorithm, gradient", algorithm("gradient"), "2 - 1/p", 2 - 1 / p },
     { "algorithm, inertial", algorithm("velocity", true), "2 - 1/p", 2 - 1 / p },

@@ -47,16 +47,30 @@ local function first_state(system, f, point, o)
   return state
 end
 
+--- The points x and y of a state, which are the same if it has only one.
+---@param system peas.flow.System
+---@param state peas.flow.State
+---@param o table
+---@return peas.Matrix x
+---@return peas.Matrix y
+local function points(system, state, o)
+  local x = state.x or state.y
+  local y = system.y and arguments.matrix(system.y(state, o), "flow: what the system's y returns")
+  return x, y and arguments.shaped(y, "flow: the system's y", x.rows, x.cols) or state.y or x
+end
+
 --- The trace's entries for a state.
 ---@param stepper peas.flow.Stepper
 ---@param f peas.flow.Objective
 ---@param t number
 ---@param elapsed number
 ---@param state peas.flow.State
+---@param x peas.Matrix
+---@param y peas.Matrix
 ---@return table<string, number>
-local function measure(stepper, f, t, elapsed, state)
+local function measure(stepper, f, t, elapsed, state, x, y)
   local rates, scale = stepper:rates(elapsed, state)
-  local point, x, y = state[stepper.point], state.x or state.y, state.y or state.x
+  local point = state[stepper.point]
   local gradient, value = f:grad(point)
   return {
     t = t,
@@ -144,12 +158,13 @@ local function flow(f, start, options)
     columns[name] = {}
   end
   local function record(t, elapsed, now)
-    for name, number in pairs(measure(stepper, g, t, elapsed, now)) do
+    local x, y = points(system, now, o)
+    for name, number in pairs(measure(stepper, g, t, elapsed, now, x, y)) do
       table.insert(columns[name], number)
     end
     if path then
-      table.insert(path.x, g:rebuild(now.x or now.y))
-      table.insert(path.y, now.x and now.y and g:rebuild(now.y) or path.x[#path.x])
+      table.insert(path.x, g:rebuild(x))
+      table.insert(path.y, not rawequal(x, y) and g:rebuild(y) or path.x[#path.x])
     end
   end
 
@@ -173,11 +188,12 @@ local function flow(f, start, options)
     message = ("%s (t = %.7g)"):format(message, t)
   end
 
-  local x = g:rebuild(last.x or last.y)
+  local x, y = points(system, last, o)
+  local answer = g:rebuild(x)
   return run.new {
-    x = x,
-    y = last.x and last.y and g:rebuild(last.y) or x,
-    value = objective.try(g, last.x or last.y) or math.huge,
+    x = answer,
+    y = not rawequal(x, y) and g:rebuild(y) or answer,
+    value = objective.try(g, x) or math.huge,
     status = status,
     message = message .. (f.convex and "" or run.nonconvex_note),
     system = o.system,

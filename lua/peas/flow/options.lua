@@ -59,6 +59,7 @@ local DEFINITION = {
   defaults = arguments.table,
   checks = arguments.table,
   point = arguments.string,
+  y = arguments.callback,
   arrive = arguments.callback,
   spectral = arguments.rule("a boolean or a function", function(value)
     return type(value) == "boolean" or type(value) == "function"

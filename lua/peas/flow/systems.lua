@@ -19,6 +19,7 @@ local laws = require "peas.flow.laws"
 ---@field checks? table<string, peas.Check> of those, and of parameters without a default
 ---@field spectral? boolean|fun(o: table): boolean it keeps the start's eigenvectors
 ---@field point? string the part where the gradient is taken: "y" if there is one, else "x"
+---@field y? fun(state: peas.flow.State, o: table): peas.Matrix if y follows from the state
 ---@field arrive? fun(state: peas.flow.State) makes the state that at τ = ∞
 
 ---@type table<string, peas.flow.System>
@@ -143,6 +144,35 @@ systems.lin_jordan = {
       x = tau_dot / tau * (state.y - state.x) - lambda * gradient,
       tau = tau_dot,
     }, { tau = tau, lambda = lambda, clock = tau_dot }
+  end,
+}
+
+--- The y that minimises ⟨s, y⟩ + ‖y − x₀‖^q/q.
+---@param state peas.flow.State
+---@param o table
+---@return peas.Matrix
+local function estimate_minimiser(state, o)
+  local size = state.s:norm()
+  return o.x0 - state.s / (size > 0 and size ^ ((o.q - 2) / (o.q - 1)) or 1)
+end
+
+--- ṡ = τ̇ ∇f(x), y = x₀ − s/‖s‖^((q−2)/(q−1)), ẋ = (τ̇/τ)(y − x), and τ = (t/p)^p.
+systems.song_jiang_ma = {
+  defaults = { p = 2, q = 2 },
+  checks = { p = positive, q = arguments.at_least(2) },
+  spectral = true,
+  start = function(x, _, o)
+    require_positive_t0(o)
+    o.x0 = x:copy()
+    return { x = x, s = 0 * x }
+  end,
+  y = estimate_minimiser,
+  rates = function(t, state, f, o)
+    local tau, tau_dot = (t / o.p) ^ o.p, (t / o.p) ^ (o.p - 1)
+    return {
+      s = tau_dot * f:grad(state.x),
+      x = o.p / t * (estimate_minimiser(state, o) - state.x),
+    }, { tau = tau, lambda = tau_dot }
   end,
 }
 
