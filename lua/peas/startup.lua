@@ -8,7 +8,8 @@ if not limit then
 end
 
 --- In the order in which OpenBLAS reads them.
-local SETTINGS = { "OPENBLAS_NUM_THREADS", "GOTO_NUM_THREADS", "OMP_NUM_THREADS" }
+local SETTINGS =
+  { "OPENBLAS_NUM_THREADS", "OPENBLAS_DEFAULT_NUM_THREADS", "GOTO_NUM_THREADS", "OMP_NUM_THREADS" }
 --- A thread's buffer and its stack. The threads leave at least half of the limit to matrices.
 local BYTES_PER_THREAD = (128 + 8) * 2 ^ 20
 

@@ -46,6 +46,8 @@ describe("under ulimit,", function()
     local settings = limited("-v", 2000000) .. "OPENBLAS_NUM_THREADS="
     assert.equal(("converged\t%d\n2\n"):format(two), (lua(settings .. 2, code)))
     assert.equal("converged\t1\n1\n", (lua(settings .. 1, code)))
+    local default = limited("-v", 2000000) .. "OPENBLAS_DEFAULT_NUM_THREADS="
+    assert.equal("converged\t1\nnil\n", (lua(default .. 1, code)))
     local output =
       lua(limited("-v", 540000), "print(pcall(peas.threads, 4)); print(peas.threads(2))")
     assert.matches("^false.*OpenBLAS to run on 4 threads: 4%d%d MB is too large.*\n2\n$", output)

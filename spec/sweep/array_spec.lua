@@ -16,7 +16,7 @@ local SLURM = {
     test ! -e refuse || exit 1
     for script; do :; done; echo "$script" >script; echo PENDING >state; echo 1 >>submitted
     test ! -e eager || for i in 0 1; do SLURM_ARRAY_TASK_ID=$i sh "$script" >&2; done
-    echo '77;east']],
+    case " $* " in *" --quiet "* | *" -"*"Q "* | *" --test-only "*) ;; *) echo '77;east' ;; esac]],
   squeue = [[
     echo "$* $SQUEUE_PARTITION" >asked
     if grep error state >&2; then exit 1; else echo 'CLUSTER: east'; cat state; fi]],
@@ -67,6 +67,18 @@ describe("a queued array", function()
       assert.matches("2 to run, 2 stored.*submitted job", (run("submit")))
     end
     assert.matches("Slurm job 77; wait", (run("printf 'FAILED\\nRUNNING\\n' >state; submit")))
+    assert.matches("Slurm job 77; wait", (run("echo COMPLETING >state; submit")))
+  end)
+
+  it("holds its folder when sbatch is told to be quiet, but not after a trial", function()
+    for flag, refusal in pairs { ["--quiet"] = "job 77", ["-Q"] = "job 77", ["-HQ"] = "named" } do
+      local place <close>, run = cluster()
+      assert.matches("peas: [^\n]*" .. refusal, (run(("submit -- %s; submit"):format(flag))))
+      assert.equal("1\n", place:read("submitted"))
+      assert.matches("0 to run, 4 stored", (run("task 0; task 1; submit")))
+    end
+    local _ <close>, run = cluster()
+    assert.matches("submitted job 77", (run("submit -- --test-only; submit")))
   end)
 
   it("is not taken for ended when Slurm does not answer", function()

@@ -18,12 +18,12 @@ local hold = {}
 
 local RECORD, MARKS = "slurm/job.json", "slurm/ended"
 
---- The states of a task that will start no further case.
+--- The states of a task that will start no further case. COMPLETING is not one of them, since a
+--- task that was requeued shows it on its way back to PENDING.
 local ENDED = {
   BOOT_FAIL = true,
   CANCELLED = true,
   COMPLETED = true,
-  COMPLETING = true,
   DEADLINE = true,
   FAILED = true,
   NODE_FAIL = true,
@@ -83,7 +83,7 @@ function hold.check(folder)
   end
   local remedy = "if squeue shows no such job, delete " .. folder:file(RECORD)
   if type(record.job) ~= "string" then
-    local open = "a job for %s is being submitted to Slurm, or its submission was cut short; %s"
+    local open = "a job for %s is being submitted to Slurm, or sbatch has not named it; %s"
     arguments.fail(open, folder.path, remedy)
   end
   local alive, cause = is_alive(record)

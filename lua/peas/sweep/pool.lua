@@ -51,7 +51,7 @@ function pool.size(work)
   local allotted = allotted_cores(work.share and not work.array)
   local cores = math.min(process.cores(), allotted or work.share and 1 or math.huge)
   local jobs = math.max(1, math.min(work.jobs or cores // (work.threads or 1), #work.cases))
-  local most = setting("OPENBLAS_NUM_THREADS") or cores
+  local most = setting("OPENBLAS_NUM_THREADS") or setting("OPENBLAS_DEFAULT_NUM_THREADS") or cores
   return jobs, work.threads or math.max(1, math.min(cores // jobs, most))
 end
 

@@ -63,7 +63,12 @@ function slurm.submit(work, options)
   -- In the name of a log, % starts a field and a backslash turns all fields off.
   local logs = folder.path:find("\\") and "" or folder:file("slurm/"):gsub("%%", "%%%%")
   local words = { "sbatch", "--parsable", "--job-name=peas", "--output=" .. logs .. "%A_%a.log" }
-  table.move(options.slurm, 1, #options.slurm, #words + 1, words)
+  local is_trial = false
+  for _, word in ipairs(options.slurm) do
+    -- A quiet sbatch would not name the job, even with --parsable. Long options may be cut short.
+    words[#words + 1] = not (word == "-Q" or word:find("^%-%-qui")) and word or nil
+    is_trial = is_trial or word:find("^%-%-tes") ~= nil
+  end
   words[#words + 1] = ("--array=0-%d"):format(tasks - 1)
   words[#words + 1] = base .. ".sh"
   local job
@@ -77,7 +82,8 @@ function slurm.submit(work, options)
     end
   end
   local ok = pipe:close()
-  if not job then
+  -- A job that was taken but not named holds the folder too, until its tasks have ended.
+  if not job and (is_trial or not ok) then
     hold.drop(folder)
   end
   if not job and not ok then
