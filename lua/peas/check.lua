@@ -1,5 +1,6 @@
 --- peas.check: whether a function's value, prox and gradient agree with each other.
 local arguments = require "peas.arguments"
+local expression = require "peas.expression"
 local points = require "peas.problem.point"
 local matrix = require "peas.matrix"
 local node = require "peas.fn.node"
@@ -167,7 +168,7 @@ return function(f, X, options)
   function probe.noise()
     seed = seed + 1
     local direction = matrix.randn(X.rows, X.cols, seed)
-    direction = variables and points.pack(variables, points.values(variables, direction), "X")
+    direction = variables and points.pack(variables, expression.unpack(variables, direction), "X")
       or X.symmetric and direction:sym()
       or direction
     return direction / direction:norm()

@@ -10,7 +10,7 @@ local merged = require "peas.merged"
 local methods = require "peas.solve.methods"
 local runs = require "peas.run"
 local solve_checks = require "peas.solve.options"
-local statement = require "peas.fn.statement"
+local statement = require "peas.problem.statement"
 
 ---@class peas.Operator a monotone operator A, by one of the first two fields
 ---@field resolvent? fun(X: peas.Matrix, step: number): peas.Matrix (I + step A)⁻¹ X

@@ -46,7 +46,7 @@ function support.run(code, interpreter, preload)
   local output, status =
     shell.run(command:format(quote(scratch.path), settings, quote(interpreter or lua)))
   local note <close> = status ~= 0 and io.open(scratch("last_call")) or nil
-  return output .. (note and "\nduring " .. note:read("l") or ""), status
+  return output .. (note and "\nduring " .. note:read("a") or ""), status
 end
 
 -- The same, for a script that must succeed.

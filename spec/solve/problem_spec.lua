@@ -77,6 +77,34 @@ describe("the multipliers", function()
       1e-7
     )
   end)
+
+  it("of terms that merged into a sum on the spectrum add up to 0", function()
+    local X = variable(3, "symmetric")
+    local trace, largest = fn.spectraplex(2):at(X), fn.max_eigenvalue():at(X)
+    local run = converged(solve(trace + largest + fn.frobenius_sq():at(X), matrix.randn(3, 3, 1)))
+    -- At X = 2 I/3, the gradient of ‖X‖² is 4 I/3, and the subgradient of λmax has trace 1.
+    assert.matrix_near(matrix.eye(3) / 3, run:multiplier(largest), 1e-8)
+    assert.matrix_near(-5 / 3 * matrix.eye(3), run:multiplier(trace), 1e-8)
+  end)
+
+  it("are found for a norm behind a map, beside a norm of the variable", function()
+    local x, c = variable(4), 3 * matrix.randn(4, 1, 1)
+    -- The first map is a tight frame, whose prox the norm's follows. The second has no prox.
+    for _, A in ipairs { 2 * catalogue.rotation(4, 1), matrix.eye(4):diff() } do
+      local mapped, norm = fn.l1(0.2):at(A * x), fn.l2():at(x)
+      local run = converged(solve(mapped + norm + fn.distance_sq(c) + fn.linf(0.1):shift(1)))
+      assert_subgradient(fn.l1(0.2), A * run.x, run:multiplier(mapped))
+      local rest = A:t() * run:multiplier(mapped) + run:multiplier(norm) + run.x - c
+      assert_subgradient(fn.linf(0.1):shift(1), run.x, -rest)
+    end
+  end)
+
+  it("are refused for merged terms that have no common point", function()
+    local X = variable(3, "symmetric")
+    local ball = fn.l2_ball():at(X)
+    local run = solve(ball + fn.eig_bounds(2, 3):at(X) + fn.distance_sq(matrix.randn(3, 3, 1)))
+    fails("their multipliers cannot be told apart", run.multiplier, run, ball)
+  end)
 end)
 
 describe("f:at", function()

@@ -1,4 +1,5 @@
 -- Data in raw units, and one large entry beside small ones.
+local catalogue = require "spec.support.catalogue"
 local fails = require "spec.support.fails"
 local peas = require "peas"
 local fn, matrix, models, solve = peas.fn, peas.matrix, peas.models, peas.solve
@@ -213,7 +214,7 @@ describe("a constructor", function()
   it("refuses an argument that it would drop", function()
     for name, constructor in pairs(fn) do
       local given = {}
-      for i = 1, debug.getinfo(constructor, "u").nparams + 1 do
+      for i = 1, #catalogue.parameters(constructor) + 1 do
         given[i] = 2
       end
       fails(name .. " takes", constructor, table.unpack(given))

@@ -88,6 +88,16 @@ local function parameters(callback)
   return names
 end
 
+-- Those of a function of peas.fn, which is a guard around its constructor.
+function catalogue.parameters(guard)
+  for i = 1, debug.getinfo(guard, "u").nups do
+    local name, constructor = debug.getupvalue(guard, i)
+    if name == "constructor" then
+      return parameters(constructor)
+    end
+  end
+end
+
 local function arguments_for(name, names, first, m, n)
   local values = {}
   for i = first, #names do
@@ -116,7 +126,7 @@ end
 local entries = {}
 for name, constructor in pairs(fn) do
   entries[name] = function(m, n)
-    local f = constructor(arguments_for(name, parameters(constructor), 1, m, n))
+    local f = constructor(arguments_for(name, catalogue.parameters(constructor), 1, m, n))
     return (m == n or f.family ~= "eigenvalues") and f or nil
   end
 end
@@ -135,7 +145,7 @@ local rules = {
   end,
   -- A multiple of an orthogonal map keeps the prox exact.
   at = function(f, m, n)
-    return problem.resolved(f:at(1.5 * catalogue.rotation(m, 18) * peas.variable(m, n) + 0.1)).f
+    return problem.reduced(f:at(1.5 * catalogue.rotation(m, 18) * peas.variable(m, n) + 0.1)).f
   end,
 }
 for name, method in pairs(Function) do

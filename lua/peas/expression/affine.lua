@@ -76,6 +76,17 @@ function affine.new(state)
   return setmetatable({ [STATE] = state }, Expression)
 end
 
+--- The state of x with another constant and text.
+---@param x peas.Affine
+---@param constant? peas.Matrix
+---@param text peas.Formula
+---@return peas.Affine
+function affine.with(x, constant, text)
+  local state = { rows = x.rows, cols = x.cols, symmetric = x.symmetric, text = text }
+  state.variables, state.linear, state.constant = x.variables, x.linear, constant
+  return state
+end
+
 --- The state of factor s(x), whose shape, symmetry and text are those of `result`.
 ---@param x peas.Affine
 ---@param result {rows: integer, cols: integer, symmetric?: boolean, text?: peas.Formula}
@@ -160,7 +171,7 @@ function Expression.__len(e)
 end
 
 function Expression.__tostring(e)
-  return formula.write(affine.state(e).text, {})
+  return formula.write(affine.state(e).text)
 end
 
 return affine

@@ -1,5 +1,5 @@
---- The text of an expression: a list of strings and of variables, whose names are chosen when it is
---- printed. Long operands are elided, so its length is bounded however the expression was built.
+--- The text of an expression: a list of strings and of variables, which a substitution can
+--- replace. Long operands are elided, so its length is bounded however the expression was built.
 local operand = require "peas.matrix.operand"
 
 ---@class peas.Formula
@@ -98,12 +98,11 @@ function formula.substitute(text, variable, other)
 end
 
 ---@param text peas.Formula
----@param names table<peas.Expression, string>
 ---@return string
-function formula.write(text, names)
+function formula.write(text)
   local words = {}
   for k, token in ipairs(text) do
-    words[k] = type(token) == "string" and token or tostring(names[token] or token.name)
+    words[k] = type(token) == "string" and token or token.name
   end
   return table.concat(words)
 end

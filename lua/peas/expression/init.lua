@@ -14,7 +14,7 @@ require "peas.expression.custom"
 require "peas.expression.misuse"
 require "peas.expression.parts"
 
-local expression = { Expression = affine.Expression, is = affine.is }
+local expression = { Expression = affine.Expression, is = affine.is, union = affine.union }
 
 --- How far an entry of A Aᵀ y may be from κ y in a tight frame, as a share of κ.
 local FRAME_TOLERANCE = 1e-11
@@ -60,14 +60,6 @@ function expression.variable(rows, cols, options)
   return leaf.variable
 end
 
---- The text of e, in which the variables in `names` have those names.
----@param e peas.Expression
----@param names? table<peas.Expression, string>
----@return string
-function expression.formula(e, names)
-  return formula.write(affine.state(e).text, arguments.table(names or {}, "formula: names"))
-end
-
 --- e without its constant.
 ---@param e peas.Expression
 ---@return peas.Expression
@@ -76,14 +68,7 @@ function expression.linear_part(e)
   if not x.constant then
     return e
   end
-  return affine.new {
-    rows = x.rows,
-    cols = x.cols,
-    symmetric = x.symmetric,
-    variables = x.variables,
-    linear = x.linear,
-    text = formula.call("linear_part", { x.text }),
-  }
+  return affine.new(affine.with(x, nil, formula.call("linear_part", { x.text })))
 end
 
 --- v and c ≠ 0 if the linear part of e is c v, in the shape of the variable v.
@@ -113,17 +98,51 @@ function expression.lower(e, offsets)
   return linear.lower(x.linear, offsets)
 end
 
---- The map of x on its own variables, one after the other.
+--- Where each variable starts in an array that holds them one after another, and its length.
+---@param variables peas.Expression[]
+---@return table<peas.Expression, integer> offsets from 0
+---@return integer size
+function expression.offsets(variables)
+  local offsets, size = {}, 0
+  for _, v in ipairs(variables) do
+    offsets[v], size = size, size + v.rows * v.cols
+  end
+  return offsets, size
+end
+
+--- That array, as a vector.
+---@param variables peas.Expression[]
+---@param value_of fun(v: peas.Expression): peas.Matrix
+---@return peas.Matrix
+function expression.pack(variables, value_of)
+  local placed, offsets, size = {}, expression.offsets(variables)
+  for k, v in ipairs(variables) do
+    placed[k] = { value = value_of(v):reshape(v.rows * v.cols, 1), top = offsets[v], left = 0 }
+  end
+  return blocks.assemble(placed, size, 1, false)
+end
+
+--- The values in that array, by variable. That of a symmetric one is symmetrised.
+---@param variables peas.Expression[]
+---@param all peas.Matrix
+---@return table<peas.Expression, peas.Matrix>
+function expression.unpack(variables, all)
+  local values, offsets, size = {}, expression.offsets(variables)
+  all = all.cols == 1 and all or all:reshape(size, 1)
+  for _, v in ipairs(variables) do
+    local V = all:slice(offsets[v] + 1, offsets[v] + v.rows * v.cols, 1, 1):reshape(v.rows, v.cols)
+    values[v] = v.symmetric and V:sym() or V
+  end
+  return values
+end
+
+--- The map of x on its own variables, one after another.
 ---@param x peas.Affine
 ---@return peas.MapDescription
 ---@return integer inputs
----@return table<peas.Expression, integer> offsets
 local function own_map(x)
-  local offsets, inputs = {}, 0
-  for _, v in ipairs(x.variables) do
-    offsets[v], inputs = inputs, inputs + v.rows * v.cols
-  end
-  return linear.lower(x.linear, offsets), inputs, offsets
+  local offsets, inputs = expression.offsets(x.variables)
+  return linear.lower(x.linear, offsets), inputs
 end
 
 --- A dense matrix of the shape of x. A number is a 1×1 matrix.
@@ -141,16 +160,13 @@ end
 ---@param values table<peas.Expression, peas.Matrix>
 ---@return peas.Matrix
 function expression.value(e, values)
-  local x, placed = affine.state(e), {}
+  local x = affine.state(e)
   arguments.table(values, "the values")
-  local map, inputs, offsets = own_map(x)
-  for k, v in ipairs(x.variables) do
+  local all = expression.pack(x.variables, function(v)
     local V = matrix_like(values[v], "the value of " .. v.name, v)
-    V = v.symmetric and V:sym() or V
-    placed[k] = { value = V:reshape(v.rows * v.cols, 1), top = offsets[v], left = 0 }
-  end
-  local result = core.map_apply(map, blocks.assemble(placed, inputs, 1, false))
-  result = result:reshape(x.rows, x.cols)
+    return v.symmetric and V:sym() or V
+  end)
+  local result = core.map_apply(own_map(x), all):reshape(x.rows, x.cols)
   result = x.constant and result + x.constant or result
   return x.symmetric and result:sym() or result
 end
@@ -160,15 +176,12 @@ end
 ---@param Y peas.Matrix
 ---@return table<peas.Expression, peas.Matrix>
 function expression.adjoint(e, Y)
-  local x, parts = affine.state(e), {}
-  local map, inputs, offsets = own_map(x)
-  local all = core.map_adjoint(map, inputs, matrix_like(Y, "adjoint: Y", x))
-  for _, v in ipairs(x.variables) do
-    local part = all:slice(offsets[v] + 1, offsets[v] + v.rows * v.cols, 1, 1)
-    part = part:reshape(v.rows, v.cols)
-    parts[v] = v.symmetric and part:sym() or part
-  end
-  return parts
+  local x = affine.state(e)
+  local map, inputs = own_map(x)
+  return expression.unpack(
+    x.variables,
+    core.map_adjoint(map, inputs, matrix_like(Y, "adjoint: Y", x))
+  )
 end
 
 --- κ > 0 if A Aᵀ = κ I for the linear part A of e, with symmetric variables taken as general ones.
@@ -214,15 +227,18 @@ function expression.substitute(e, v, other)
     end
     constant = expression.value(e, values)
   end
-  return affine.new {
-    rows = x.rows,
-    cols = x.cols,
-    symmetric = x.symmetric,
-    variables = affine.union(others, y.variables),
-    linear = linear.substitute(x.linear, leaf, y.linear),
-    constant = constant,
-    text = formula.substitute(x.text, v, y.text),
-  }
+  local result = affine.with(x, constant, formula.substitute(x.text, v, y.text))
+  result.variables = affine.union(others, y.variables)
+  result.linear = linear.substitute(x.linear, leaf, y.linear)
+  return affine.new(result)
+end
+
+--- e with the symmetric part of a general variable in the place of its one symmetric variable.
+---@param e peas.Expression
+---@return peas.Expression
+function expression.unrestricted(e)
+  local v = e.variables[1]
+  return v.symmetric and expression.substitute(e, v, expression.variable(v.rows, v.cols)) or e
 end
 
 return expression

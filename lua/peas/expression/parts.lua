@@ -54,15 +54,10 @@ end
 ---@param text peas.Formula
 ---@return peas.Expression
 local function relabelled(x, rows, text)
-  return affine.new {
-    rows = rows,
-    cols = x.linear.size // rows,
-    symmetric = x.symmetric and rows == x.rows,
-    variables = x.variables,
-    linear = x.linear,
-    constant = x.constant,
-    text = text,
-  }
+  local result = affine.with(x, x.constant, text)
+  result.rows, result.cols = rows, x.linear.size // rows
+  result.symmetric = x.symmetric and rows == x.rows
+  return affine.new(result)
 end
 
 ---@param x peas.Shaped

@@ -25,7 +25,7 @@ function variables.plain(f, start)
   node.require(g, "has_grad", "flow")
   if v.symmetric and not g.transposable then
     -- As a function of the symmetric part, it has a gradient that keeps the path symmetric.
-    g = problem.resolved(g:at(expression.variable(v.rows, v.cols):sym())).f
+    g = problem.reduced(g:at(expression.variable(v.rows, v.cols):sym())).f
   end
   local X = points.pack(f.variables, given, "flow: start")
   return g, X == given and start or X

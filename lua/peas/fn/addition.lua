@@ -4,20 +4,20 @@ local arguments = require "peas.arguments"
 local node = require "peas.fn.node"
 local separable = require "peas.fn.kinds.separable"
 
-local sum
+local addition = {}
 
---- Notes in the list's `members` that f stands for these functions of the list.
+--- Notes in the list's `addends` that f is the sum of these functions of the list.
 ---@param list table
 ---@param f peas.Function
----@param parts peas.Function[]
+---@param functions peas.Function[]
 ---@return peas.Function f
-local function merge(list, f, parts)
-  local members = {}
-  for _, part in ipairs(parts) do
-    local own = list.members[part] or { part }
-    table.move(own, 1, #own, #members + 1, members)
+local function merge(list, f, functions)
+  local addends = {}
+  for _, g in ipairs(functions) do
+    local own = list.addends[g] or { g }
+    table.move(own, 1, #own, #addends + 1, addends)
   end
-  list.members[f] = members
+  list.addends[f] = addends
   return f
 end
 
@@ -63,8 +63,8 @@ local function merge_spectral(list)
     for i, f in ipairs(merged) do
       reduced[i] = node.reduce(f, false)
     end
-    local lift =
-      { inner = sum(reduced), singular = family == "singular_values", free_skew = free_skew }
+    local inner = addition.simplify(reduced)
+    local lift = { inner = inner, singular = family == "singular_values", free_skew = free_skew }
     merged = { merge(list, node.new("spectral_lift", lift), merged) }
   end
   list[#list + 1] = merged[1]
@@ -88,7 +88,8 @@ end
 local function chain_groups(list)
   for j, g in ipairs(list) do
     for i, f in ipairs(g.kind == "group_norm" and list or {}) do
-      if i ~= j and f.homogeneous and f.exact and (separable.is(f) or not g.by_columns) then
+      local chains = f.homogeneous and f.has_prox and f.exact
+      if i ~= j and chains and (separable.is(f) or not g.by_columns) then
         local fields = { inner = f, second = g, by_columns = g.by_columns }
         list[i] = merge(list, node.new("prox_composition", fields), { f, g })
         table.remove(list, j)
@@ -149,10 +150,11 @@ local function common_shape(functions)
   return first and first.rows, first and first.cols
 end
 
+--- The sum, which is `empty` if the bounds of its addends exclude each other.
 ---@param functions peas.Function[]
 ---@return peas.Function
----@return peas.Function[][] members the addends that went into each of its terms
-function sum(functions)
+---@return peas.Function[][] addends of each of its terms
+function addition.simplify(functions)
   local addends, formulas, symmetric = {}, {}, false
   local rows, cols = common_shape(functions)
   for i, f in ipairs(functions) do
@@ -160,7 +162,7 @@ function sum(functions)
     table.move(own, 1, #own, #addends + 1, addends)
     formulas[i], symmetric = f.formula, symmetric or f.symmetric
   end
-  local list = table.move(addends, 1, #addends, 1, { members = {} })
+  local list = table.move(addends, 1, #addends, 1, { addends = {} })
   merge_spectral(list)
   for i, f in ipairs(symmetric and list or {}) do
     list[i] = separable.is(f) and merge(list, separable.symmetrized(f), { f }) or f
@@ -172,14 +174,29 @@ function sum(functions)
   if quadratic then
     fold(list, quadratic)
   end
-  local terms, members = in_order(list), {}
+  local terms, by_term = in_order(list), {}
   for i, term in ipairs(terms) do
-    members[i] = list.members[term] or { term }
+    by_term[i] = list.addends[term] or { term }
   end
   local f = #terms == 1 and terms[1] or node.new("sum", { terms = terms })
   f = node.named(f, "%s", (table.concat(formulas, " + "):gsub(" %+ %-", " - ")))
   f.addends, f.primal, f.rows, f.cols = addends, nil, rows, cols
-  return f, members
+  return f, by_term
 end
 
-return sum
+--- The sum, or an error if its domain is empty.
+---@param functions peas.Function[]
+---@return peas.Function
+function addition.sum(functions)
+  return separable.nonempty(addition.simplify(functions))
+end
+
+--- One side of f + g.
+---@param value peas.Function|number
+---@return peas.Function
+function addition.operand(value)
+  return type(value) == "number" and separable.constant(value)
+    or node.check(value, "each term of f + g")
+end
+
+return addition

@@ -1,6 +1,6 @@
 --- The rules that make functions of functions. A kind may have a closed form of its own, which
 --- keeps more structure or more accuracy. Arguments are checked in methods.lua.
-local add = require "peas.fn.addition"
+local add = require("peas.fn.addition").sum
 local coefficient = require "peas.fn.coefficient"
 local node = require "peas.fn.node"
 
@@ -27,9 +27,11 @@ function calculus.scale(f, c)
     for i, addend in ipairs(f.addends) do
       scaled[i] = calculus.scale(addend, c)
     end
-    return (add(scaled))
+    return add(scaled)
   end
-  return closed_form(f, "scale", c)
+  local weight = node.kinds[f.kind].weight
+  return weight and node.changed(f, { [weight] = c * f[weight] })
+    or closed_form(f, "scale", c)
     or node.new("affine_change", { inner = f, weight = c, factor = 1, origin = 0 })
 end
 
@@ -67,7 +69,10 @@ function calculus.conjugate(f)
   if f.primal then
     return f.primal
   end
-  local dual = closed_form(f, "conjugate") or node.new("conjugate", { inner = f })
+  local flag = node.kinds[f.kind].dual_flag
+  local dual = flag and node.changed(f, { [flag] = not f[flag] })
+    or closed_form(f, "conjugate")
+    or node.new("conjugate", { inner = f })
   dual = node.named(dual, "[%s]*($)", node.at(f, "·"))
   dual.primal, dual.rows, dual.cols = f, f.rows, f.cols
   return dual

@@ -24,8 +24,7 @@ end
 --- A function of a matrix, from its value and its prox, its gradient or both.
 ---@param definition peas.CustomDefinition
 ---@return peas.Function
-function fn.custom(definition, ...)
-  arguments.at_most("custom", 1, definition, ...)
+function fn.custom(definition)
   local given = arguments.options(arguments.table(definition, "custom: the definition"), {
     value = arguments.callback,
     prox = arguments.callback,
@@ -57,8 +56,7 @@ end
 --- Σ h(x) over the entries, for a convex function h of one number. Root finding gives its prox.
 ---@param definition peas.ScalarDefinition
 ---@return peas.Function
-function fn.scalar(definition, ...)
-  arguments.at_most("scalar", 1, definition, ...)
+function fn.scalar(definition)
   local given = arguments.options(arguments.table(definition, "scalar: the definition"), {
     value = arguments.callback,
     derivative = arguments.callback,

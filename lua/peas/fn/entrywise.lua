@@ -38,8 +38,7 @@ end
 --- Σ weight |X|.
 ---@param weight? number|peas.Matrix 1 by default
 ---@return peas.Function
-function fn.l1(weight, ...)
-  arguments.at_most("l1", 1, weight, ...)
+function fn.l1(weight)
   weight = coefficient.check(weight == nil and 1 or weight, "l1: weight", arguments.nonnegative)
   local format = type(weight) == "number" and "%s ‖$‖₁" or "‖%s∘$‖₁"
   return named(separable.new { l1 = weight }, format, text(weight, "W"))
@@ -48,8 +47,7 @@ end
 --- mu ‖X‖, the Frobenius norm.
 ---@param mu? number
 ---@return peas.Function
-function fn.l2(mu, ...)
-  arguments.at_most("l2", 1, mu, ...)
+function fn.l2(mu)
   mu = size(mu, "l2: mu")
   return named(node.new("group_norm", { radius = mu, ball = false }), "%g ‖$‖", mu)
 end
@@ -57,8 +55,7 @@ end
 --- mu max |X|.
 ---@param mu? number
 ---@return peas.Function
-function fn.linf(mu, ...)
-  arguments.at_most("linf", 1, mu, ...)
+function fn.linf(mu)
   mu = size(mu, "linf: mu")
   return named(capped(1, mu, true, true), "%g ‖$‖∞", mu)
 end
@@ -66,8 +63,7 @@ end
 --- mu times the sum of the columns' norms.
 ---@param mu? number
 ---@return peas.Function
-function fn.l21(mu, ...)
-  arguments.at_most("l21", 1, mu, ...)
+function fn.l21(mu)
   mu = size(mu, "l21: mu")
   return named(
     node.new("group_norm", { radius = mu, ball = false, by_columns = true }),
@@ -79,8 +75,7 @@ end
 --- mu ‖X‖², the squared Frobenius norm.
 ---@param mu? number
 ---@return peas.Function
-function fn.frobenius_sq(mu, ...)
-  arguments.at_most("frobenius_sq", 1, mu, ...)
+function fn.frobenius_sq(mu)
   mu = size(mu, "frobenius_sq: mu")
   return named(separable.new { curvature = 2 * mu }, "%g ‖$‖²", mu)
 end
@@ -88,8 +83,7 @@ end
 --- Σ x²/2 over the entries with |x| ≤ delta, plus Σ delta (|x| − delta/2) over the others.
 ---@param delta? number
 ---@return peas.Function
-function fn.huber(delta, ...)
-  arguments.at_most("huber", 1, delta, ...)
+function fn.huber(delta)
   delta = delta == nil and 1 or arguments.positive(delta, "huber: delta")
   return named(separable.curved("huber", nil, delta), "Σ huber($; %g)", delta)
 end
@@ -97,8 +91,7 @@ end
 --- The sum of the k largest entries.
 ---@param k integer
 ---@return peas.Function
-function fn.sum_largest(k, ...)
-  arguments.at_most("sum_largest", 1, k, ...)
+function fn.sum_largest(k)
   k = arguments.integer(1)(k, "sum_largest: k")
   return named(capped(k, 1, false, true), "sum of the %d largest of $", k)
 end
@@ -106,8 +99,7 @@ end
 --- ⟨C, X⟩.
 ---@param C peas.Matrix|number
 ---@return peas.Function
-function fn.linear(C, ...)
-  arguments.at_most("linear", 1, C, ...)
+function fn.linear(C)
   C = coefficient.check(C, "linear: C", arguments.finite)
   return named(separable.new { slope = C }, "⟨%s, $⟩", text(C, "C"))
 end
@@ -116,8 +108,7 @@ end
 ---@param C peas.Matrix|number
 ---@param weight? number|peas.Matrix 1 by default
 ---@return peas.Function
-function fn.distance_sq(C, weight, ...)
-  arguments.at_most("distance_sq", 2, C, weight, ...)
+function fn.distance_sq(C, weight)
   weight =
     coefficient.check(weight == nil and 1 or weight, "distance_sq: weight", arguments.nonnegative)
   C = observed(C, weight, "distance_sq: C")
@@ -129,8 +120,7 @@ end
 ---@param lo number|peas.Matrix
 ---@param hi number|peas.Matrix
 ---@return peas.Function
-function fn.box(lo, hi, ...)
-  arguments.at_most("box", 2, lo, hi, ...)
+function fn.box(lo, hi)
   lo = coefficient.check(lo, "box: lo", arguments.number)
   hi = coefficient.check(hi, "box: hi", arguments.number)
   coefficient.shape("lo and hi", lo, hi)
@@ -151,8 +141,7 @@ end
 
 --- The set X ≥ 0.
 ---@return peas.Function
-function fn.nonnegative(...)
-  arguments.at_most("nonnegative", 0, ...)
+function fn.nonnegative()
   return named(separable.new { lower = 0 }, "{$ ≥ 0}")
 end
 
@@ -160,8 +149,7 @@ end
 ---@param mask peas.Matrix
 ---@param values peas.Matrix|number
 ---@return peas.Function
-function fn.fixed(mask, values, ...)
-  arguments.at_most("fixed", 2, mask, values, ...)
+function fn.fixed(mask, values)
   mask = arguments.finite_matrix(mask, "fixed: mask"):abs():greater(0)
   values = observed(values, mask, "fixed: values")
   local freedom = 1 / mask - 1
@@ -174,8 +162,7 @@ end
 --- The set X ≥ 0, Σ X = r.
 ---@param r? number
 ---@return peas.Function
-function fn.simplex(r, ...)
-  arguments.at_most("simplex", 1, r, ...)
+function fn.simplex(r)
   r = size(r, "simplex: r")
   return named(capped(1, r, false, false), "{$ ≥ 0, Σ $ = %g}", r)
 end
@@ -183,8 +170,7 @@ end
 --- The set Σ |X| ≤ r.
 ---@param r? number
 ---@return peas.Function
-function fn.l1_ball(r, ...)
-  arguments.at_most("l1_ball", 1, r, ...)
+function fn.l1_ball(r)
   r = size(r, "l1_ball: r")
   return named(capped(1, r, true, false), "{‖$‖₁ ≤ %g}", r)
 end
@@ -192,8 +178,7 @@ end
 --- The set ‖X‖ ≤ r.
 ---@param r? number
 ---@return peas.Function
-function fn.l2_ball(r, ...)
-  arguments.at_most("l2_ball", 1, r, ...)
+function fn.l2_ball(r)
   r = size(r, "l2_ball: r")
   return named(node.new("group_norm", { radius = r, ball = true }), "{‖$‖ ≤ %g}", r)
 end

@@ -1,14 +1,20 @@
 --- The catalogue of functions. docs/functions.md has the table.
 require "peas.fn.kinds"
 require "peas.fn.methods"
-local merged = require "peas.merged"
+local arguments = require "peas.arguments"
 
 ---@type peas.fn
-return merged(
-  (require "peas.fn.entrywise"),
-  (require "peas.fn.losses"),
-  (require "peas.fn.vectors"),
-  (require "peas.fn.linear_maps"),
-  (require "peas.fn.spectral"),
-  (require "peas.fn.custom")
-)
+local fn = {}
+
+-- Every constructor refuses expressions, and arguments beyond its parameters.
+for _, file in ipairs { "entrywise", "losses", "vectors", "linear_maps", "spectral", "custom" } do
+  for name, constructor in pairs((require("peas.fn." .. file))) do
+    local count = debug.getinfo(constructor, "u").nparams
+    fn[name] = function(...)
+      arguments.at_most(name, count, ...)
+      return constructor(...)
+    end
+  end
+end
+
+return fn

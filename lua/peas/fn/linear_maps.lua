@@ -109,8 +109,7 @@ end
 ---@param B peas.Matrix
 ---@param weights? number|number[]|peas.Matrix 1 by default
 ---@return peas.Function
-function fn.least_squares(A, B, weights, ...)
-  arguments.at_most("least_squares", 3, A, B, weights, ...)
+function fn.least_squares(A, B, weights)
   A, B = system(A, B, "least_squares", "B")
   if weights ~= nil then
     weights = type(weights) == "table" and matrix.new(weights) or weights
@@ -131,8 +130,7 @@ end
 ---@param A peas.Matrix
 ---@param b peas.Matrix|number
 ---@return peas.Function
-function fn.affine(A, b, ...)
-  arguments.at_most("affine", 2, A, b, ...)
+function fn.affine(A, b)
   A, b = system(A, b, "affine", "b")
   -- The rank of A must not depend on the units of its rows and columns.
   local rows = row_factors(A)
@@ -157,8 +155,7 @@ end
 ---@param A peas.Matrix
 ---@param b number
 ---@return peas.Function
-function fn.halfspace(A, b, ...)
-  arguments.at_most("halfspace", 2, A, b, ...)
+function fn.halfspace(A, b)
   local length = arguments.finite_matrix(A, "halfspace: A"):norm()
   arguments.finite(b, "halfspace: b")
   if length == 0 then
@@ -192,8 +189,7 @@ end
 ---@param Q peas.Matrix
 ---@param c? peas.Matrix of the shape of X; by default a zero vector
 ---@return peas.Function
-function fn.quadratic(Q, c, ...)
-  arguments.at_most("quadratic", 2, Q, c, ...)
+function fn.quadratic(Q, c)
   arguments.shaped(arguments.finite_matrix(Q, "quadratic: Q"), "quadratic: Q", Q.rows, Q.rows)
   Q, c = system(Q:sym(), c == nil and matrix.zeros(Q.rows, 1) or c, "quadratic", "c")
   local R = square_root(Q)
@@ -225,8 +221,7 @@ end
 ---@param A peas.Matrix
 ---@param labels peas.Matrix|number[] −1 and 1, or 0 and 1
 ---@return peas.Function
-function fn.logistic(A, labels, ...)
-  arguments.at_most("logistic", 2, A, labels, ...)
+function fn.logistic(A, labels)
   A, labels =
     system(A, type(labels) == "table" and matrix.new(labels) or labels, "logistic", "labels")
   local negative = labels:min() < 0 and -1 or 0

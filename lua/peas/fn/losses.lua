@@ -29,8 +29,7 @@ end
 --- Σ weight max(0, 1 − X). For labels y, take it at `scores:hadamard(y)`.
 ---@param weight? number|peas.Matrix 1 by default
 ---@return peas.Function
-function fn.hinge(weight, ...)
-  arguments.at_most("hinge", 1, weight, ...)
+function fn.hinge(weight)
   if matrix.is_matrix(weight) and weight:min() == -1 then
     arguments.fail(
       "hinge takes weights >= 0, not labels; write hinge():at(scores:hadamard(labels))"
@@ -42,24 +41,21 @@ end
 --- Σ weight log(1 + exp X).
 ---@param weight? number|peas.Matrix 1 by default
 ---@return peas.Function
-function fn.softplus(weight, ...)
-  arguments.at_most("softplus", 1, weight, ...)
+function fn.softplus(weight)
   return weighted_sum("softplus", nil, weight, "Σ %slog(1 + exp $)")
 end
 
 --- −Σ weight log X on X > 0. An entry of weight 0 need only be ≥ 0.
 ---@param weight? number|peas.Matrix 1 by default
 ---@return peas.Function
-function fn.neg_log(weight, ...)
-  arguments.at_most("neg_log", 1, weight, ...)
+function fn.neg_log(weight)
   return weighted_sum("neg_log", 0, weight, "-Σ %slog $")
 end
 
 --- Σ weight X log X on X ≥ 0, with 0 log 0 = 0. This is minus Shannon's entropy.
 ---@param weight? number|peas.Matrix 1 by default
 ---@return peas.Function
-function fn.entropy(weight, ...)
-  arguments.at_most("entropy", 1, weight, ...)
+function fn.entropy(weight)
   return weighted_sum("entropy", 0, weight, "Σ %s$ log $")
 end
 
@@ -71,8 +67,7 @@ end)
 ---@param mu? number
 ---@param axis? 1|2 1 runs down each column, and 2 along each row
 ---@return peas.Function
-function fn.log_sum_exp(mu, axis, ...)
-  arguments.at_most("log_sum_exp", 2, mu, axis, ...)
+function fn.log_sum_exp(mu, axis)
   mu = coefficient.size(mu, "log_sum_exp: mu")
   axis = axis == nil and 0 or is_axis(axis, "log_sum_exp: axis")
   local f = mu > 0 and node.new("log_sum_exp", { weight = mu, axis = axis }) or separable.new {}

@@ -1,5 +1,5 @@
 --- What a user can do with a function.
-local add = require "peas.fn.addition"
+local addition = require "peas.fn.addition"
 local arguments = require "peas.arguments"
 local calculus = require "peas.fn.calculus"
 local coefficient = require "peas.fn.coefficient"
@@ -7,6 +7,8 @@ local core = require "peas.core"
 local lower = require "peas.fn.lower"
 local node = require "peas.fn.node"
 local separable = require "peas.fn.kinds.separable"
+
+local add, addend, is_affine = addition.sum, addition.operand, separable.is_affine
 
 ---@class peas.Function
 local Function = node.Function
@@ -112,25 +114,11 @@ function Function:distance()
   )
 end
 
----@param term peas.Function|number
----@return peas.Function
-local function addend(term)
-  return type(term) == "number" and separable.constant(term)
-    or node.check(term, "each term of f + g")
-end
-
 ---@param f peas.Function|number
 ---@param g peas.Function|number
 ---@return peas.Function
 function Function.__add(f, g)
-  return (add { addend(f), addend(g) })
-end
-
---- Whether every multiple of f is convex.
----@param f table
----@return boolean
-local function is_affine(f)
-  return separable.folds(f) and f.curvature == 0
+  return add { addend(f), addend(g) }
 end
 
 ---@return peas.Function
@@ -145,7 +133,7 @@ end
 ---@param g peas.Function|number
 ---@return peas.Function
 function Function.__sub(f, g)
-  return (add { addend(f), type(g) == "number" and addend(-g) or -addend(g) })
+  return add { addend(f), type(g) == "number" and addend(-g) or -addend(g) }
 end
 
 ---@param c number|peas.Function

@@ -27,6 +27,7 @@ local merged = require "peas.merged"
 ---@field transposable boolean unchanged by transposition, so that its prox keeps symmetry
 ---@field entrywise? boolean separable
 ---@field equality? boolean its domain is one point
+---@field empty? boolean its bounds exclude each other; no user gets such a function
 ---@field logarithmic? boolean a barrier in it falls without end along every ray of its domain
 ---@field unfolds? boolean it has maps or terms that a solve takes apart
 ---@field addends? peas.Function[] what was added up to give it
@@ -86,7 +87,7 @@ local function inherit(f)
   f.family, f.symmetric, f.scripted = "radial", false, false
   f.entrywise, f.equality, f.logarithmic, f.unfolds = nil, nil, nil, nil
   for _, child in ipairs(children) do
-    f.family = common_family(f.family, child.family)
+    f.family, f.empty = common_family(f.family, child.family), f.empty or child.empty
     f.symmetric, f.scripted = f.symmetric or child.symmetric, f.scripted or child.scripted
   end
 end
@@ -95,13 +96,16 @@ end
 ---@class peas.Kind
 ---@field traits fun(f: table) sets the traits that differ from those of the sum of its children
 ---@field reshapes? boolean its child takes an argument of another shape
+---@field dual_flag? string the field whose negation gives the conjugate
+---@field weight? string the field that a multiple multiplies
 ---@field scale? fun(f: table, c: number): peas.Function?
 ---@field move? fun(f: table, factor: number, origin: peas.Coefficient): peas.Function?
 ---@field conjugate? fun(f: table): peas.Function?
 ---@field reduce? fun(f: table, skew: boolean): peas.Function
----@field unfold? fun(f: table, e: peas.Expression, take: peas.Take) needed if f can have `unfolds`
+---@field unfold? fun(f: table, e: peas.Expression, take: peas.Take) by default, each child's
+---@field describe? fun(f: table, rows: integer, cols: integer): table for c/bind/prox/build.c
 
----@alias peas.Take fun(g: peas.Function, e: peas.Expression, part?: peas.Part)
+---@alias peas.Take fun(g: peas.Function, e: peas.Expression, source?: peas.Term)
 
 ---@type table<string, peas.Kind>
 node.kinds = {}
@@ -128,7 +132,7 @@ end
 ---@param f table the kind's fields
 ---@return peas.Function
 function node.new(kind, f)
-  f.kind, f.formula = kind, f.formula or "f($)"
+  f.kind, f.formula, f.describe = kind, f.formula or "f($)", node.kinds[kind].describe
   inherit(f)
   if not node.kinds[kind].reshapes then
     f.rows, f.cols = coefficient.shape("the terms of a function", f, table.unpack(node.children(f)))
@@ -223,10 +227,15 @@ end
 ---@param e peas.Expression
 ---@param take peas.Take
 function node.unfold(f, e, take)
-  if f.unfolds then
-    node.kinds[f.kind].unfold(f, e, take)
-  else
+  local own = node.kinds[f.kind].unfold
+  if not f.unfolds then
     take(f, e)
+  elseif own then
+    own(f, e, take)
+  else
+    for _, child in ipairs(node.children(f)) do
+      node.unfold(child, e, take)
+    end
   end
 end
 

@@ -71,16 +71,14 @@ end
 --- X ↦ g(eigenvalues of X), +∞ off the symmetric matrices. Permutations must not change g.
 ---@param g peas.Function
 ---@return peas.Function
-function fn.of_eigenvalues(g, ...)
-  arguments.at_most("of_eigenvalues", 1, g, ...)
+function fn.of_eigenvalues(g)
   return lift("eigenvalues", g)
 end
 
 --- X ↦ g(singular values of X). Permutations and changes of sign must not change g.
 ---@param g peas.Function
 ---@return peas.Function
-function fn.of_singular_values(g, ...)
-  arguments.at_most("of_singular_values", 1, g, ...)
+function fn.of_singular_values(g)
   return lift("singular_values", g)
 end
 
@@ -102,32 +100,28 @@ end
 --- −mu log det X on X ≻ 0.
 ---@param mu? number
 ---@return peas.Function
-function fn.neg_logdet(mu, ...)
-  arguments.at_most("neg_logdet", 1, mu, ...)
+function fn.neg_logdet(mu)
   return weighted(separable.curved("neg_log", 0), mu, "neg_logdet", "-log det $")
 end
 
 --- mu trace(X log X) on X ⪰ 0, with 0 log 0 = 0.
 ---@param mu? number
 ---@return peas.Function
-function fn.von_neumann(mu, ...)
-  arguments.at_most("von_neumann", 1, mu, ...)
+function fn.von_neumann(mu)
   return weighted(separable.curved("entropy", 0), mu, "von_neumann", "trace($ log $)")
 end
 
 --- mu trace(X⁻¹) on X ≻ 0.
 ---@param mu? number
 ---@return peas.Function
-function fn.trace_inverse(mu, ...)
-  arguments.at_most("trace_inverse", 1, mu, ...)
+function fn.trace_inverse(mu)
   return weighted(separable.curved("inverse", 0), mu, "trace_inverse", "trace($⁻¹)")
 end
 
 --- mu times the largest eigenvalue.
 ---@param mu? number
 ---@return peas.Function
-function fn.max_eigenvalue(mu, ...)
-  arguments.at_most("max_eigenvalue", 1, mu, ...)
+function fn.max_eigenvalue(mu)
   return weighted(entrywise.sum_largest(1), mu, "max_eigenvalue", "λmax($)")
 end
 
@@ -135,8 +129,7 @@ end
 ---@param lo number
 ---@param hi number
 ---@return peas.Function
-function fn.eig_bounds(lo, hi, ...)
-  arguments.at_most("eig_bounds", 2, lo, hi, ...)
+function fn.eig_bounds(lo, hi)
   return of_eigenvalues(
     entrywise.box(arguments.number(lo, "eig_bounds: lo"), arguments.number(hi, "eig_bounds: hi"))
   )
@@ -144,16 +137,14 @@ end
 
 --- The positive semidefinite cone.
 ---@return peas.Function
-function fn.psd(...)
-  arguments.at_most("psd", 0, ...)
+function fn.psd()
   return named(of_eigenvalues(entrywise.nonnegative()), "{$ ⪰ 0}")
 end
 
 --- The set X ⪰ 0, trace X = r.
 ---@param r? number
 ---@return peas.Function
-function fn.spectraplex(r, ...)
-  arguments.at_most("spectraplex", 1, r, ...)
+function fn.spectraplex(r)
   r = size(r, "spectraplex: r")
   return named(of_eigenvalues(entrywise.simplex(r)), "{$ ⪰ 0, trace $ = %g}", r)
 end
@@ -161,8 +152,7 @@ end
 --- The set 0 ⪯ X ⪯ I, trace X = k: the convex hull of the projectors of rank k.
 ---@param k number
 ---@return peas.Function
-function fn.fantope(k, ...)
-  arguments.at_most("fantope", 1, k, ...)
+function fn.fantope(k)
   local set =
     { count = arguments.positive(k, "fantope: k"), cap = 1, absolute = false, support = false }
   return named(of_eigenvalues(node.new("capped_simplex", set)), "{0 ⪯ $ ⪯ I, trace $ = %g}", k)
@@ -171,8 +161,7 @@ end
 --- The cone of the X ⪰ 0 with λmax ≤ k λmin.
 ---@param k number at least 1
 ---@return peas.Function
-function fn.condition_number(k, ...)
-  arguments.at_most("condition_number", 1, k, ...)
+function fn.condition_number(k)
   local cone = node.new("ratio_cone", { ratio = arguments.at_least(1)(k, "condition_number: k") })
   return named(of_eigenvalues(cone), "{λmax($) ≤ %g λmin($)}", k)
 end
@@ -180,8 +169,7 @@ end
 --- mu times the sum of the singular values.
 ---@param mu? number
 ---@return peas.Function
-function fn.nuclear(mu, ...)
-  arguments.at_most("nuclear", 1, mu, ...)
+function fn.nuclear(mu)
   mu = size(mu, "nuclear: mu")
   return named(of_singular_values(entrywise.l1(mu)), "%g ‖$‖*", mu)
 end
@@ -190,8 +178,7 @@ end
 ---@param q number
 ---@param mu? number
 ---@return peas.Function
-function fn.schatten(q, mu, ...)
-  arguments.at_most("schatten", 2, q, mu, ...)
+function fn.schatten(q, mu)
   q, mu = arguments.at_least(1)(q, "schatten: q"), size(mu, "schatten: mu")
   local g = q == 1 and entrywise.l1(mu)
     or q == 2 and entrywise.frobenius_sq(mu)
@@ -202,8 +189,7 @@ end
 --- mu times the largest singular value.
 ---@param mu? number
 ---@return peas.Function
-function fn.spectral_norm(mu, ...)
-  arguments.at_most("spectral_norm", 1, mu, ...)
+function fn.spectral_norm(mu)
   mu = size(mu, "spectral_norm: mu")
   return named(of_singular_values(entrywise.linf(mu)), "%g σmax($)", mu)
 end
@@ -211,8 +197,7 @@ end
 --- The sum of the k largest singular values.
 ---@param k integer
 ---@return peas.Function
-function fn.ky_fan(k, ...)
-  arguments.at_most("ky_fan", 1, k, ...)
+function fn.ky_fan(k)
   k = arguments.integer(1)(k, "ky_fan: k")
   local g = node.new("capped_simplex", { count = k, cap = 1, absolute = true, support = true })
   return named(of_singular_values(g), "sum of the %d largest of σ($)", k)
@@ -221,8 +206,7 @@ end
 --- The set of matrices whose largest singular value is at most r.
 ---@param r? number
 ---@return peas.Function
-function fn.spectral_ball(r, ...)
-  arguments.at_most("spectral_ball", 1, r, ...)
+function fn.spectral_ball(r)
   r = size(r, "spectral_ball: r")
   return named(of_singular_values(entrywise.box(-r, r)), "{σmax($) ≤ %g}", r)
 end
@@ -230,8 +214,7 @@ end
 --- The set of matrices whose singular values add up to at most r.
 ---@param r? number
 ---@return peas.Function
-function fn.nuclear_ball(r, ...)
-  arguments.at_most("nuclear_ball", 1, r, ...)
+function fn.nuclear_ball(r)
   r = size(r, "nuclear_ball: r")
   return named(of_singular_values(entrywise.l1_ball(r)), "{‖$‖* ≤ %g}", r)
 end
@@ -239,8 +222,7 @@ end
 --- The set of matrices of rank at most k. It is not convex.
 ---@param k integer
 ---@return peas.Function
-function fn.rank_ball(k, ...)
-  arguments.at_most("rank_ball", 1, k, ...)
+function fn.rank_ball(k)
   k = arguments.integer(1)(k, "rank_ball: k")
   return named(of_singular_values(node.new("cardinality", { count = k })), "{rank $ ≤ %d}", k)
 end

@@ -1,5 +1,6 @@
 --- A function of variables: a sum of terms g(e), where each e is an affine expression.
 require "peas.fn"
+local addition = require "peas.fn.addition"
 local arguments = require "peas.arguments"
 local arithmetic = require "peas.expression.arithmetic"
 local coefficient = require "peas.fn.coefficient"
@@ -9,13 +10,13 @@ local matrix = require "peas.matrix"
 local misuse = require "peas.expression.misuse"
 local node = require "peas.fn.node"
 local operands = require "peas.matrix.operand"
-local resolve = require "peas.problem.resolve"
+local reduce = require "peas.problem.reduce"
 local separable = require "peas.fn.kinds.separable"
 
 --- It has the traits of a function, and with one variable it takes every rule.
 ---@class peas.Problem: peas.Function
 ---@field variables peas.Expression[] in order of creation
----@field parts peas.Part[]
+---@field written peas.Term[] its terms; `terms` are those of the plain function
 ---@operator add(peas.Function|peas.Expression|number): peas.Problem
 ---@operator sub(peas.Function|peas.Expression|number): peas.Problem
 ---@operator mul(number): peas.Problem
@@ -29,7 +30,7 @@ local problem = { Problem = Problem }
 --- A longer problem prints its first and last terms only.
 local MOST_PRINTED = 40
 
-local resolutions = setmetatable({}, { __mode = "k" })
+local reductions = setmetatable({}, { __mode = "k" })
 
 ---@param value any
 ---@return boolean
@@ -41,19 +42,39 @@ local check = arguments.rule("a function of variables", problem.is)
 
 --- The problem as one plain function. That is worked out once, when the problem is first used.
 ---@param f peas.Problem
----@return peas.Resolved
-function problem.resolved(f)
-  resolutions[f] = resolutions[f] or resolve(check(f, "f").parts, f.variables)
-  return resolutions[f]
+---@return peas.Reduced
+function problem.reduced(f)
+  reductions[f] = reductions[f] or reduce(check(f, "f").written, f.variables)
+  return reductions[f]
 end
 
----@param part peas.Part
+--- The term of f that the user's value stands for.
+---@param f? peas.Problem
+---@param value any
+---@return peas.Term
+function problem.find(f, value)
+  if not problem.is(value) or value.written[2] or not value.written[1].e then
+    local got = problem.is(value) and "a sum" or arguments.describe(value)
+    arguments.fail("multiplier needs one term, as `at` or `equals` made it, got %s", got)
+  end
+  for _, term in ipairs(f and f.written or {}) do
+    if term.key == value.written[1].key then
+      return term
+    end
+  end
+  return arguments.fail(
+    "multiplier: %s is not a term of this problem; keep the term in a variable, and add that",
+    value
+  )
+end
+
+---@param term peas.Term
 ---@param variables peas.Expression[]
 ---@return string
-local function part_text(part, variables)
-  local e = part.e or variables[1]
+local function term_text(term, variables)
+  local e = term.e or variables[1]
   local text = e and tostring(e) or "X"
-  return part.text or node.at(part.g, text:find("^[%w_]+$") and text or "(" .. text .. ")")
+  return term.text or node.at(term.g, text:find("^[%w_]+$") and text or "(" .. text .. ")")
 end
 
 --- Raises an error unless g takes a matrix of the shape of e.
@@ -71,28 +92,28 @@ end
 ---@param g table
 ---@return boolean
 local function is_constant(g)
-  return separable.folds(g) and g.curvature == 0 and g.slope == 0 and g.offset == 0 and not g.rows
+  return separable.is_affine(g) and g.slope == 0 and g.offset == 0 and not g.rows
 end
 
----@param parts peas.Part[]
+---@param terms peas.Term[]
 ---@param variables peas.Expression[]
 ---@return peas.Problem
-local function new(parts, variables)
+local function new(terms, variables)
   if not variables[1] then
     arguments.fail("a problem needs a variable")
   end
-  for _, part in ipairs(parts) do
-    if not part.e and not is_constant(part.g) then
+  for _, term in ipairs(terms) do
+    if not term.e and not is_constant(term.g) then
       if variables[2] then
         local format = "the term %s needs `at`, since the problem has several variables:"
           .. " %s (%dx%d) and %s (%dx%d)"
         local a, b = variables[1], variables[2]
-        arguments.fail(format, part.g, a, a.rows, a.cols, b, b.rows, b.cols)
+        arguments.fail(format, term.g, a, a.rows, a.cols, b, b.rows, b.cols)
       end
-      check_fit(part.g, variables[1])
+      check_fit(term.g, variables[1])
     end
   end
-  return setmetatable({ parts = parts, variables = variables }, Problem)
+  return setmetatable({ written = terms, variables = variables }, Problem)
 end
 
 --- The term g(e).
@@ -107,7 +128,7 @@ end
 
 --- A number, a function or a 1×1 expression as a term of a problem.
 ---@param value any
----@return { parts: peas.Part[], variables: peas.Expression[] }
+---@return { written: peas.Term[], variables: peas.Expression[] }
 local function operand(value)
   if problem.is(value) then
     return value
@@ -119,9 +140,7 @@ local function operand(value)
     return problem.term(node.named(separable.new { slope = 1 }, "$"), value)
   end
   value = matrix.is_matrix(value) and value.rows * value.cols == 1 and value[1] or value
-  local g = type(value) == "number" and separable.constant(value)
-    or node.check(value, "each term of f + g")
-  return { parts = { { g = g, key = {} } }, variables = {} }
+  return { written = { { g = addition.operand(value), key = {} } }, variables = {} }
 end
 
 --- The problem that a value stands for, if it has variables. A 1×1 expression is a linear one.
@@ -131,32 +150,14 @@ function problem.of(value)
   return (problem.is(value) or expression.is(value)) and operand(value) or nil
 end
 
----@param a peas.Expression[]
----@param b peas.Expression[]
----@return peas.Expression[]
-local function union(a, b)
-  local all, seen = table.move(a, 1, #a, 1, {}), {}
-  for _, v in ipairs(a) do
-    seen[v] = true
-  end
-  for _, v in ipairs(b) do
-    all[#all + 1] = not seen[v] and v or nil
-  end
-  if #all > #a and #a > 0 and all[#a + 1].id < a[#a].id then
-    table.sort(all, function(v, w)
-      return v.id < w.id
-    end)
-  end
-  return all
-end
-
 ---@param f peas.Function|peas.Expression|number
 ---@param g peas.Function|peas.Expression|number
 ---@return peas.Problem
 function Problem.__add(f, g)
   f, g = operand(f), operand(g)
-  local parts = table.move(f.parts, 1, #f.parts, 1, {})
-  return new(table.move(g.parts, 1, #g.parts, #parts + 1, parts), union(f.variables, g.variables))
+  local terms = table.move(f.written, 1, #f.written, 1, {})
+  table.move(g.written, 1, #g.written, #terms + 1, terms)
+  return new(terms, expression.union(f.variables, g.variables))
 end
 
 ---@param c number|peas.Problem
@@ -167,12 +168,12 @@ function Problem.__mul(c, f)
     c, f = f, c
   end
   arguments.finite(c, "the factor c of c * f")
-  local parts = {}
-  for i, part in ipairs(check(f, "f").parts) do
-    local g = c == -1 and -part.g or c * part.g
-    parts[i] = { g = g, e = part.e, key = part.key, text = part.g.set and part.text or nil }
+  local terms = {}
+  for i, term in ipairs(check(f, "f").written) do
+    local g = c == -1 and -term.g or c * term.g
+    terms[i] = { g = g, e = term.e, key = term.key, text = term.g.set and term.text or nil }
   end
-  return new(parts, f.variables)
+  return new(terms, f.variables)
 end
 
 ---@return peas.Problem
@@ -187,18 +188,14 @@ function Problem.__sub(f, g)
   return Problem.__add(f, -((type(g) == "number" or node.is_function(g)) and g or operand(g)))
 end
 
----@param c number
----@return peas.Problem
-function Problem:__div(c)
-  return (1 / arguments.positive(c, "the divisor c of f / c")) * self
-end
+Problem.__div = node.Function.__div
 
 ---@return string
 function Problem:__tostring()
-  local texts, count = {}, #check(self, "f").parts
-  for i, part in ipairs(self.parts) do
+  local texts, count = {}, #check(self, "f").written
+  for i, term in ipairs(self.written) do
     if count <= MOST_PRINTED or i < MOST_PRINTED // 2 or i == count then
-      texts[#texts + 1] = part_text(part, self.variables)
+      texts[#texts + 1] = term_text(term, self.variables)
     elseif i == count - 1 then
       texts[#texts + 1] = ("... (%d more terms)"):format(count - MOST_PRINTED // 2)
     end
@@ -210,15 +207,15 @@ end
 ---@param f peas.Problem
 ---@return peas.Function
 function problem.plain(f)
-  local resolved = problem.resolved(f)
-  if not resolved.whole then
-    local g, v = resolved.f, f.variables[1]
+  local reduced = problem.reduced(f)
+  if not reduced.whole then
+    local g, v = reduced.f, f.variables[1]
     local restricted = v.symmetric and not f.variables[2] and not g.transposable and not g.unfolds
     local inner_solve = restricted or not g.has_prox and node.splits(g)
     g = inner_solve and node.new("sum", { terms = g.terms or { g }, over = f.variables }) or g
-    resolved.whole = node.named(g, "%s", (tostring(f):gsub("%$", "＄")))
+    reduced.whole = node.named(g, "%s", (tostring(f):gsub("%$", "＄")))
   end
-  return resolved.whole
+  return reduced.whole
 end
 
 --- The value at a point; math.huge outside the domain.

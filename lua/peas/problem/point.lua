@@ -1,7 +1,7 @@
 --- The values of a problem's variables as one matrix: that of the variable if there is one, and
 --- else a vector that holds them one after another.
 local arguments = require "peas.arguments"
-local blocks = require "peas.matrix.blocks"
+local expression = require "peas.expression"
 local matrix = require "peas.matrix"
 local run = require "peas.run"
 
@@ -36,40 +36,21 @@ function points.pack(variables, point, name, default)
       "%s must be a table from variables to matrices, since there are %d of them, got %s"
     arguments.fail(format, name, #variables, arguments.describe(point))
   end
-  local placed, size = {}, 0
-  for k, v in ipairs(variables) do
-    local value = value_of(v, rawget(point, v) or default, ("%s, the value of %s,"):format(name, v))
-    if not variables[2] then
-      return value
-    end
-    placed[k] = { value = value:reshape(v.rows * v.cols, 1), top = size, left = 0 }
-    size = size + v.rows * v.cols
+  local function entry(v)
+    return value_of(v, rawget(point, v) or default, ("%s, the value of %s,"):format(name, v))
   end
-  return blocks.assemble(placed, size, 1, false)
+  return variables[2] and expression.pack(variables, entry) or entry(first)
 end
 
---- The table from variables to their values.
----@param variables peas.Expression[]
----@param x peas.Matrix
----@return table<peas.Expression, peas.Matrix>
-function points.values(variables, x)
-  local values, size = {}, 0
-  for _, v in ipairs(variables) do
-    local count = v.rows * v.cols
-    local value = variables[2] and x:slice(size + 1, size + count, 1, 1):reshape(v.rows, v.cols)
-      or x
-    values[v], size = v.symmetric and not value.symmetric and value:sym() or value, size + count
-  end
-  return values
-end
-
---- That table, or with one variable its value.
+--- The table from variables to their values, or with one variable its value.
 ---@param variables peas.Expression[]
 ---@param x peas.Matrix
 ---@return peas.Point
 function points.unpack(variables, x)
-  local values = points.values(variables, x)
-  return variables[2] and values or values[variables[1]]
+  if variables[2] then
+    return expression.unpack(variables, x)
+  end
+  return variables[1].symmetric and not x.symmetric and x:sym() or x
 end
 
 return points

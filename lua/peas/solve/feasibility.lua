@@ -4,7 +4,7 @@ local calculus = require "peas.fn.calculus"
 local core = require "peas.core"
 local merged = require "peas.merged"
 local separable = require "peas.fn.kinds.separable"
-local statement = require "peas.fn.statement"
+local statement = require "peas.problem.statement"
 
 --- Whether the terms' domains surely meet: no two constrain one variable, and none is behind a map.
 ---@param stated peas.Statement

@@ -6,8 +6,10 @@ local expression = require "peas.expression"
 local points = require "peas.problem.point"
 local methods = require "peas.solve.methods"
 local node = require "peas.fn.node"
+local problems = require "peas.problem"
+local Solution = require "peas.problem.solution"
 local spectrum = require "peas.spectrum"
-local statement = require "peas.fn.statement"
+local statement = require "peas.problem.statement"
 
 ---@class peas.Form
 ---@field f peas.Function what the loop runs on: the user's function, or that of its spectrum
@@ -61,12 +63,8 @@ function form.new(f, start, options, problem)
   local variables = problem and not space and problem.variables
     or { expression.variable(self.start.rows, self.start.cols) }
   self.single, self.splits = is_single(self.f, variables[1], options), node.splits(self.f)
-  if self.single then
-    self.statement = statement.over(variables)
-    statement.add(self.statement, self.f, variables[1], 1)
-  else
-    self.statement = statement.new(self.f, variables)
-  end
+  self.statement = self.single and statement.whole({ self.f }, variables)
+    or statement.unfolded(self.f, variables)
   return setmetatable(self, Form)
 end
 
@@ -104,48 +102,33 @@ function Form:at(e, point)
   return expression.value(e, values)
 end
 
---- The last point of f.terms[i], in the variable v if there are several. A term behind a map has no
---- other than the iterate.
----@param i integer
+--- What the arrays behind `look` say of the terms; with `proof`, of a proof of infeasibility.
 ---@param look peas.Look
----@param v? peas.Expression
----@return peas.Point?
-function Form:point(i, look, v)
-  local found, own = false, nil
-  for place, term in ipairs(self.statement.terms) do
-    if term.of == i then
-      local point = look("point", place)
-      own, found = not found and term.variable and point, point ~= nil
-    end
+---@param proof? boolean
+---@return peas.Solution
+function Form:solution(look, proof)
+  local solution = { statement = self.statement, look = look, proof = proof }
+  solution.inverses = self.problem and problems.reduced(self.problem).inverses
+  function solution.rebuild(x)
+    return self:rebuild(x)
   end
-  if own or not found then
-    return own and self:rebuild(own) or nil
-  end
-  local iterate = self:answer(look("y"))
-  return v and self.statement.unknowns[2] and iterate[v] or iterate
+  return setmetatable(solution, Solution)
 end
 
---- The subgradient of f.terms[i] there: Σ Aᵀ u over the stated terms that are part of it.
----@param i integer
+-- The last point there of f.terms[i], and its subgradient.
+for _, name in ipairs { "point", "subgradient" } do
+  Form[name] = function(self, i, look)
+    return Solution[name](self:solution(look), i)
+  end
+end
+
+--- The multiplier there of a term as the user wrote it.
+---@param term any
 ---@param look peas.Look
----@param v? peas.Expression
----@return peas.Point?
-function Form:subgradient(i, look, v)
-  local totals, unknowns = {}, self.statement.unknowns
-  for place, term in ipairs(self.statement.terms) do
-    local u = term.of == i and look("multiplier", place)
-    for w, part in
-      pairs(
-        u and (term.map and expression.adjoint(term.argument, u) or { [term.argument] = u }) or {}
-      )
-    do
-      totals[w] = totals[w] and totals[w] + part or part
-    end
-  end
-  if unknowns[2] then
-    return v and totals[v] or not v and next(totals) and totals or nil
-  end
-  return totals[unknowns[1]] and self:rebuild(totals[unknowns[1]])
+---@param proof? boolean
+---@return peas.Matrix?
+function Form:multiplier(term, look, proof)
+  return self:solution(look, proof):multiplier(problems.find(self.problem, term))
 end
 
 return form

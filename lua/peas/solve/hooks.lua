@@ -1,6 +1,5 @@
 --- The callbacks of a solve, and the state that they see.
 local arguments = require "peas.arguments"
-local multipliers = require "peas.solve.multipliers"
 
 ---@class peas.State the current row of the trace, and the iterate on demand
 ---@field k integer
@@ -51,7 +50,7 @@ local function with_state(callback, form)
           end
         elseif key == "multiplier" then
           return function(_, term)
-            return multipliers.of_part(form, multipliers.find(form, term), fetch)
+            return form:multiplier(term, fetch)
           end
         end
       end,

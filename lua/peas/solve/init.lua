@@ -97,7 +97,7 @@ local function solve(f, from, options)
   if written and options == nil and holds_options(from) then
     from, options = nil, from
   end
-  f = written and problem.resolved(written).f or node.check(f, "solve: f")
+  f = written and problem.reduced(written).f or node.check(f, "solve: f")
   local start = starts.read(from, written and written.variables)
   if written and type(options) == "table" and options.previous ~= nil then
     local previous = points.pack(written.variables, options.previous, "solve: previous")

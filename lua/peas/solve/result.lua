@@ -1,7 +1,6 @@
 --- Makes the run of what the C loop returns.
 local expression = require "peas.expression"
 local points = require "peas.problem.point"
-local multipliers = require "peas.solve.multipliers"
 local run = require "peas.run"
 
 --- A `look` at lists of blocks by stated term.
@@ -30,9 +29,7 @@ local function proof(form, look)
   end
   return setmetatable(list, {
     __index = function(_, term)
-      return type(term) == "table"
-          and multipliers.of_part(form, multipliers.find(form, term), look, true)
-        or nil
+      return type(term) == "table" and form:multiplier(term, look, true) or nil
     end,
   })
 end
@@ -50,14 +47,14 @@ local function with_exact_terms(form, result)
   end
   for place, term in ipairs(stated.terms) do
     local e, g = term.argument, term.g
-    local v = term.map and term.part and not g.has_grad and not e.variables[2] and e.variables[1]
+    local v = term.map and term.source and not g.has_grad and not e.variables[2] and e.variables[1]
     local lead = leads[v]
     local harmless = not lead
       or lead.smooth
       or g.entrywise and not lead.entrywise and (lead.finite or not g.finite)
     local frame = v and harmless and expression.frame_bound(e)
     if frame then
-      values = values or points.values(stated.unknowns, result.x)
+      values = values or expression.unpack(stated.unknowns, result.x)
       local rest = values[v] - expression.adjoint(e, expression.value(e, values))[v] / frame
       values[v] = rest + expression.adjoint(e, result.points[place])[v] / frame
     end
@@ -121,7 +118,7 @@ return function(result, form, lazy)
     end,
     multiplier = function(self, term)
       run.check(self, "the argument before the colon of run:multiplier")
-      return multipliers.of_part(form, multipliers.find(form, term), look)
+      return form:multiplier(term, look)
     end,
   }
   if not lazy then

@@ -83,7 +83,7 @@ function start.multipliers(earlier, stated)
   local before, alike, by_key =
     earlier.statement.terms, #earlier.statement.terms == #stated.terms, {}
   for place, term in ipairs(before) do
-    local now, key = stated.terms[place], term.part and term.part.key or term.argument
+    local now, key = stated.terms[place], term.key
     alike = alike
       and now.rows == term.rows
       and now.cols == term.cols
@@ -96,7 +96,7 @@ function start.multipliers(earlier, stated)
   end
   local taken = {}
   for place, term in ipairs(stated.terms) do
-    taken[place] = table.remove(by_key[term.part and term.part.key or term.argument] or {}, 1)
+    taken[place] = table.remove(by_key[term.key] or {}, 1)
   end
   return next(taken) and taken
 end

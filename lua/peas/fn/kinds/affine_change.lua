@@ -1,11 +1,12 @@
 --- weight · inner(factor (X − origin)). The weight 0 gives the closure of the domain.
-local add = require "peas.fn.addition"
+local add = require("peas.fn.addition").sum
 local calculus = require "peas.fn.calculus"
 local coefficient = require "peas.fn.coefficient"
 local node = require "peas.fn.node"
 local separable = require "peas.fn.kinds.separable"
 
 local kind = node.kind "affine_change"
+kind.weight = "weight"
 
 function kind.traits(f)
   f.logarithmic, f.equality, f.unfolds = f.inner.logarithmic, f.inner.equality, f.inner.unfolds
@@ -22,10 +23,6 @@ function kind.traits(f)
   end
 end
 
-function kind.scale(f, c)
-  return node.changed(f, { weight = c * f.weight })
-end
-
 --- (w f(a (· − C)))* = w f*(·/(w a)) + ⟨C, ·⟩
 function kind.conjugate(f)
   local dual = calculus.move(calculus.conjugate(f.inner), 1 / (f.weight * f.factor), 0)
@@ -34,7 +31,7 @@ function kind.conjugate(f)
 end
 
 function kind.unfold(f, e, take)
-  node.unfold(f.inner, f.factor * (e - f.origin), function(g, argument, part)
-    take(calculus.scale(g, f.weight), argument, part)
+  node.unfold(f.inner, f.factor * (e - f.origin), function(g, argument, source)
+    take(calculus.scale(g, f.weight), argument, source)
   end)
 end

@@ -3,13 +3,10 @@
 local node = require "peas.fn.node"
 
 local kind = node.kind "capped_simplex"
+kind.dual_flag = "support"
 
 function kind.traits(f)
   node.lacks_gradient(f)
   f.finite, f.homogeneous, f.set = f.support, f.support, not f.support
   f.even, f.family = f.absolute, nil
-end
-
-function kind.conjugate(f)
-  return node.changed(f, { support = not f.support })
 end

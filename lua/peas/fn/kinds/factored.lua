@@ -12,7 +12,3 @@ end
 function kind.conjugate(f)
   return calculus.conjugate(f.factor())
 end
-
-function kind.unfold(f, e, take)
-  node.unfold(f.inner, e, take)
-end

@@ -3,6 +3,7 @@
 local node = require "peas.fn.node"
 
 local kind = node.kind "group_norm"
+kind.dual_flag, kind.weight = "ball", "radius"
 
 function kind.traits(f)
   node.lacks_gradient(f)
@@ -10,12 +11,4 @@ function kind.traits(f)
   if f.by_columns then
     node.lacks_invariance(f)
   end
-end
-
-function kind.scale(f, c)
-  return node.changed(f, { radius = c * f.radius })
-end
-
-function kind.conjugate(f)
-  return node.changed(f, { ball = not f.ball })
 end

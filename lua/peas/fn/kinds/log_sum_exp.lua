@@ -3,6 +3,7 @@
 local node = require "peas.fn.node"
 
 local kind = node.kind "log_sum_exp"
+kind.dual_flag = "dual"
 
 function kind.traits(f)
   f.set, f.homogeneous, f.even, f.family = false, false, false, nil
@@ -17,8 +18,4 @@ end
 
 function kind.scale(f, c)
   return not f.dual and node.changed(f, { weight = c * f.weight }) or nil
-end
-
-function kind.conjugate(f)
-  return node.changed(f, { dual = not f.dual })
 end

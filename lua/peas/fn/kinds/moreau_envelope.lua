@@ -1,5 +1,5 @@
 --- min inner(Y) + ‖Y − X‖²/(2 gamma).
-local add = require "peas.fn.addition"
+local add = require("peas.fn.addition").sum
 local calculus = require "peas.fn.calculus"
 local node = require "peas.fn.node"
 local separable = require "peas.fn.kinds.separable"
@@ -14,5 +14,5 @@ end
 
 --- (the envelope of f)* = f* + gamma ‖·‖²/2
 function kind.conjugate(f)
-  return (add { calculus.conjugate(f.inner), separable.new { curvature = f.gamma } })
+  return add { calculus.conjugate(f.inner), separable.new { curvature = f.gamma } }
 end

@@ -1,7 +1,7 @@
 --- inner(expression), where the expression is affine in the one variable `argument`, which stands
 --- for X. Without an argument, it is a term of a problem with several variables, and is only
---- unfolded. It has a prox if its map is a tight frame, whose bound is then in `frame`. `part` is
---- the user's term that it stands for.
+--- unfolded. It has a prox if its map is a tight frame, whose bound is then in `frame`. `source` is
+--- the problem's term that it stands for.
 local calculus = require "peas.fn.calculus"
 local expression = require "peas.expression"
 local node = require "peas.fn.node"
@@ -10,14 +10,8 @@ local kind = node.kind "precomposition"
 
 kind.reshapes = true
 
---- What c/bind/prox/build.c asks for.
----@param f table
----@return table
-local function describe(f)
-  local e = f.expression
-  if f.argument.symmetric then
-    e = expression.substitute(e, f.argument, expression.variable(f.rows, f.cols))
-  end
+function kind.describe(f)
+  local e = expression.unrestricted(f.expression)
   local constant = e.constant
   return {
     g = constant and calculus.move(f.inner, 1, -constant) or f.inner,
@@ -33,7 +27,7 @@ function kind.traits(f)
   f.rows, f.cols = f.argument and f.argument.rows, f.argument and f.argument.cols
   f.has_prox = f.has_prox and f.frame ~= nil
   f.homogeneous = f.homogeneous and not f.expression.constant
-  f.symmetric, f.unfolds, f.describe = false, true, describe
+  f.symmetric, f.unfolds = false, true
 end
 
 function kind.scale(f, c)
@@ -43,7 +37,7 @@ end
 function kind.unfold(f, e, take)
   local same = not f.argument or f.argument == e
   e = same and f.expression or expression.substitute(f.expression, f.argument, e)
-  node.unfold(f.inner, e, function(g, argument, part)
-    take(g, argument, f.part or part)
+  node.unfold(f.inner, e, function(g, argument, source)
+    take(g, argument, f.source or source)
   end)
 end

@@ -2,12 +2,9 @@
 local node = require "peas.fn.node"
 
 local kind = node.kind "ratio_cone"
+kind.dual_flag = "polar"
 
 function kind.traits(f)
   node.lacks_gradient(f)
   f.finite, f.even, f.family = false, false, nil
-end
-
-function kind.conjugate(f)
-  return node.changed(f, { polar = not f.polar })
 end

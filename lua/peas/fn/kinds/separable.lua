@@ -8,9 +8,6 @@ local node = require "peas.fn.node"
 
 local kind, separable = node.kind "separable", {}
 
---- The error of terms that exclude each other.
-separable.EMPTY_DOMAIN = "the domain is empty: the terms' bounds leave no common point"
-
 local defaults = {
   lower = -math.huge,
   upper = math.huge,
@@ -32,7 +29,8 @@ local function is_everywhere(term)
 end
 
 ---@param f table
-local function check_domain(f)
+---@return boolean
+local function is_empty(f)
   local empty = coefficient.least(f.upper) == -math.huge or coefficient.most(f.lower) == math.huge
   empty = empty or coefficient.least(f.upper - f.lower) < 0
   for _, term in ipairs(f.curved) do
@@ -41,9 +39,17 @@ local function check_domain(f)
       empty = empty or coefficient.most(coefficient.times(closed, term.weight)) > 0
     end
   end
-  if empty then
-    arguments.fail(separable.EMPTY_DOMAIN)
+  return empty
+end
+
+--- f, or an error if its bounds exclude each other.
+---@param f peas.Function
+---@return peas.Function
+function separable.nonempty(f)
+  if f.empty then
+    arguments.fail("the domain is empty: the terms' bounds leave no common point")
   end
+  return f
 end
 
 --- Terms whose slope is infinite at 0.
@@ -110,10 +116,10 @@ function kind.traits(f)
   end
 end
 
---- Coefficients that are left out are absent from the formula.
+--- The function of some coefficients, which may be `empty`. Those that are left out are absent.
 ---@param f table
 ---@return peas.Function
-function separable.new(f)
+local function build(f)
   f.curved, f.constant = f.curved or {}, f.constant or 0
   for name, default in pairs(defaults) do
     f.rows, f.cols = coefficient.shape("the function's data", f, f[name] or default)
@@ -125,8 +131,14 @@ function separable.new(f)
   if type(f.offset) ~= "number" then
     f.constant, f.offset = f.constant + f.offset:sum(), 0
   end
-  check_domain(f)
+  f.empty = is_empty(f) or nil
   return node.new("separable", f)
+end
+
+---@param f table
+---@return peas.Function
+function separable.new(f)
+  return separable.nonempty(build(f))
 end
 
 --- The function that is `value` everywhere.
@@ -167,6 +179,13 @@ function separable.folds(f)
   return separable.is(f) and f.smooth and #f.curved == 0 and type(f.curvature) == "number"
 end
 
+--- Whether every multiple of f is convex.
+---@param f table
+---@return boolean
+function separable.is_affine(f)
+  return separable.folds(f) and f.curvature == 0
+end
+
 --- Appends the terms to a list, times c. Like terms add their weights and keep their closed form.
 ---@param list table[]
 ---@param terms table[]
@@ -205,7 +224,7 @@ end
 function separable.add(f, g)
   local rows, cols = coefficient.shape("f + g", f, g)
   local centre, offset = common_centre(f, g)
-  return separable.new {
+  return build {
     rows = rows,
     cols = cols,
     lower = coefficient.max(f.lower, g.lower),

@@ -1,5 +1,5 @@
 --- inner + second, where `second` is curvature ‖X‖²/2 + ⟨linear, X⟩ plus a constant.
-local add = require "peas.fn.addition"
+local add = require("peas.fn.addition").sum
 local calculus = require "peas.fn.calculus"
 local coefficient = require "peas.fn.coefficient"
 local node = require "peas.fn.node"
@@ -20,10 +20,5 @@ function kind.conjugate(f)
   dual = q.curvature > 0 and calculus.envelope(dual, q.curvature) or dual
   dual = f.linear == 0 and dual or calculus.move(dual, 1, f.linear)
   local offset = q.offset + coefficient.times(q.curvature * q.centre, q.centre) / 2
-  return (add { dual, separable.new { offset = -offset, constant = -q.constant } })
-end
-
-function kind.unfold(f, e, take)
-  node.unfold(f.inner, e, take)
-  take(f.second, e)
+  return add { dual, separable.new { offset = -offset, constant = -q.constant } }
 end

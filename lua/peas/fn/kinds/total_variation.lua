@@ -3,17 +3,10 @@
 local node = require "peas.fn.node"
 
 local kind = node.kind "total_variation"
+kind.dual_flag, kind.weight = "dual", "weight"
 
 function kind.traits(f)
   node.lacks_gradient(f)
   node.lacks_invariance(f)
   f.finite, f.homogeneous, f.set = not f.dual, not f.dual, f.dual
-end
-
-function kind.scale(f, c)
-  return node.changed(f, { weight = c * f.weight })
-end
-
-function kind.conjugate(f)
-  return node.changed(f, { dual = not f.dual })
 end

@@ -1,0 +1,55 @@
+--- The way from the terms of a problem to one plain function, and the way back for the multipliers.
+--- A reduction replaces some terms by others with the same sum, and passes the rest on. For each
+--- term that it replaces it leaves an inverse, which finds the multiplier from those of the others.
+local absorb = require "peas.problem.absorb"
+local merge = require "peas.problem.merge"
+local merged = require "peas.merged"
+
+---@class peas.Term g(e), whose multiplier is a subgradient of g at e
+---@field g peas.Function
+---@field e? peas.Expression without it, g applies to the first variable
+---@field key? table stands for a term that the user wrote, also in its multiples
+---@field text? string
+---@field direct? boolean e is a variable, and g may merge with the other functions of it
+---@field apart? boolean it must not merge
+
+---@alias peas.Inverses table<peas.Term, fun(solution: peas.Solution): peas.Matrix?>
+---@alias peas.Reduction fun(terms: peas.Term[], inverses: peas.Inverses, variables: table): table
+
+--- Keeps every constraint from merging.
+---@type peas.Reduction
+local function isolate(terms, inverses, variables)
+  local isolated = {}
+  for i, term in ipairs(terms) do
+    isolated[i] = merged(term, { e = term.e or variables[1], apart = not term.g.finite })
+    inverses[term] = function(solution)
+      return solution:multiplier(isolated[i])
+    end
+  end
+  return isolated
+end
+
+---@param reductions peas.Reduction[] those before the terms merge
+---@param terms peas.Term[]
+---@param variables peas.Expression[]
+---@return peas.Reduced
+local function apply(reductions, terms, variables)
+  local inverses = {}
+  for _, reduction in ipairs(reductions) do
+    terms = reduction(terms, inverses, variables)
+  end
+  ---@class peas.Reduced
+  ---@field f peas.Function of the variable if there is one, and else of all one after another
+  ---@field inverses peas.Inverses
+  return { f = merge(terms, inverses, variables), inverses = inverses }
+end
+
+--- Bounds that exclude each other cannot merge. The constraints then stay apart, and a solve proves
+--- the problem infeasible, as it does any other.
+---@param terms peas.Term[]
+---@param variables peas.Expression[]
+---@return peas.Reduced
+return function(terms, variables)
+  local reduced = apply({ absorb }, terms, variables)
+  return reduced.f.empty and apply({ isolate, absorb }, terms, variables) or reduced
+end

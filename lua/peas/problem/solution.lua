@@ -1,0 +1,74 @@
+--- The way back: what the solver's arrays say of the terms that were stated, and through the
+--- inverses of the reductions, of those that the user wrote.
+local core = require "peas.core"
+local expression = require "peas.expression"
+local node = require "peas.fn.node"
+local points = require "peas.problem.point"
+
+--- Without i, its methods speak of all of the plain function f, and else of f.terms[i].
+---@class peas.Solution
+---@field statement peas.Statement of f
+---@field look peas.Look
+---@field rebuild fun(x: peas.Matrix): peas.Matrix from the solver's variable to the argument of f
+---@field inverses? peas.Inverses if f comes from a problem
+---@field proof? boolean the multipliers are a proof of infeasibility
+local Solution = {}
+Solution.__index = Solution
+
+--- The last point. What has a map, or was taken apart, has no other than the iterate.
+---@param i? integer
+---@return peas.Point?
+function Solution:point(i)
+  local found, own = false, nil
+  for place, term in ipairs(self.statement.terms) do
+    if term.of == (i or term.of) then
+      local point = self.look("point", place)
+      own, found = not found and term.variable and point, point ~= nil
+    end
+  end
+  if own or not found then
+    return own and self.rebuild(own) or nil
+  end
+  return points.unpack(self.statement.unknowns, self.rebuild(self.look("y")))
+end
+
+--- The subgradient there: Σ Aᵀu over the stated terms that come from it.
+---@param i? integer
+---@return peas.Point?
+function Solution:subgradient(i)
+  local totals, unknowns = {}, self.statement.unknowns
+  for place, term in ipairs(self.statement.terms) do
+    local u, e = term.of == (i or term.of) and self.look("multiplier", place), term.argument
+    for v, part in pairs(u and (term.map and expression.adjoint(e, u) or { [e] = u }) or {}) do
+      totals[v] = totals[v] and totals[v] + part or part
+    end
+  end
+  return next(totals) and (unknowns[2] and totals or self.rebuild(totals[unknowns[1]]))
+end
+
+--- The multiplier of a term g(e) that kept its map: Σ Bᵀu, where g unfolds into Σ h(B ·).
+---@param source peas.Term
+---@return peas.Matrix?
+function Solution:behind_map(source)
+  local w, maps, total = expression.variable(source.e.rows, source.e.cols), {}, nil
+  node.unfold(source.g, w, function(_, B)
+    maps[#maps + 1] = B
+  end)
+  for place, term in ipairs(self.statement.terms) do
+    local u = term.source == source and maps[1] and self.look("multiplier", place)
+    if u then
+      u = expression.adjoint(table.remove(maps, 1), u / (term.factor or 1))[w]
+      total = total and total + u or u
+    end
+  end
+  return total and core.mark_symmetric(total)
+end
+
+--- The multiplier of a term that the user wrote, or that a reduction made.
+---@param term peas.Term
+---@return peas.Matrix?
+function Solution:multiplier(term)
+  return self.inverses[term](self)
+end
+
+return Solution
