@@ -54,7 +54,7 @@ end
 ---@field convex boolean
 ---@field nonconvex? true the run rests on a nonconvex function, so x need not be a global minimiser
 ---@field gap? number
----@field primal_residual? number of a sum: how far x is from the terms' own points
+---@field primal_residual? number of a sum or a problem: how far x is from the terms' own points
 ---@field dual_residual? number and how far the multipliers are from cancelling
 ---@field reason? "infeasible"|"unbounded" why there is no solution
 ---@field certificate? peas.Point|table the proof of that
@@ -67,18 +67,20 @@ local run = {
   nonconvex_note = "; f is nonconvex, so a better point may exist",
 }
 
+---@alias peas.Columns { gap?: boolean, residuals?: boolean, method?: boolean } beyond the usual
+
 --- The names of a trace's columns.
 ---@param record? string[] those that the user asked for
----@param gap boolean whether the run has a gap
----@param sum boolean whether it is that of a sum
+---@param has peas.Columns
 ---@return string[] columns
 ---@return table<string, boolean> as a set
-function run.columns(record, gap, sum)
+function run.columns(record, has)
   local columns, listed = {}, {}
   for _, names in ipairs {
-    { "k", "value", "step", "tau", "velocity", "grad_norm", "seconds", gap and "gap" or nil },
+    { "k", "value", "step", "tau", "velocity", "grad_norm", "seconds", has.gap and "gap" or nil },
     record or {},
-    sum and { "primal_residual", "dual_residual", "method" } or {},
+    has.residuals and { "primal_residual", "dual_residual" } or {},
+    { has.method and "method" or nil },
   } do
     for _, name in ipairs(names) do
       columns[#columns + 1], listed[name] = not listed[name] and name or nil, true
@@ -87,11 +89,15 @@ function run.columns(record, gap, sum)
   return columns, listed
 end
 
---- `columns` stays out of the table, so that pairs(trace) gives the arrays alone.
+--- `columns` stays out of the table, so that pairs(trace) gives the arrays alone. Those that are
+--- not given start empty.
 ---@param arrays table<string, number[]>
 ---@param columns string[]
 ---@return peas.Trace
 function run.trace(arrays, columns)
+  for _, name in ipairs(columns) do
+    arrays[name] = arrays[name] or {}
+  end
   return setmetatable(
     arrays,
     { __name = Trace.__name, __index = { columns = columns, write = Trace.write } }
@@ -130,17 +136,8 @@ run.check = arguments.rule("a run", run.is)
 ---@param methods? table<string, function>
 ---@return peas.Run
 function run.new(fields, deferred, methods)
-  return setmetatable(fields, {
-    __name = "peas.Run",
-    __tostring = describe,
-    __index = deferred and function(self, key)
-      if deferred[key] then
-        self[key] = deferred[key](self)
-        return rawget(self, key)
-      end
-      return methods and methods[key]
-    end or methods,
-  })
+  setmetatable(fields, { __name = "peas.Run", __tostring = describe, __index = methods })
+  return deferred and run.defer(fields, deferred) or fields
 end
 
 --- Gives a run more fields that are computed when they are first read.

@@ -1,16 +1,15 @@
 --- peas.zero: the closed-loop rule on a monotone operator. c/solve/zero.h says how the loop of
 --- peas.solve sees one.
+local Builder = require "peas.solve.builder"
 local arguments = require "peas.arguments"
 local core = require "peas.core"
 local finish = require "peas.solve.result"
 local fn = require "peas.fn"
 local forms = require "peas.solve.form"
-local hooks = require "peas.solve.hooks"
 local merged = require "peas.merged"
 local methods = require "peas.solve.methods"
 local runs = require "peas.run"
 local solve_checks = require "peas.solve.options"
-local statement = require "peas.problem.statement"
 
 ---@class peas.Operator a monotone operator A, by one of the first two fields
 ---@field resolvent? fun(X: peas.Matrix, step: number): peas.Matrix (I + step A)⁻¹ X
@@ -53,7 +52,6 @@ end
 ---@param form peas.Form
 ---@param options table
 ---@return peas.LoopSettings
----@return string[] columns of the trace
 local function loop_settings(form, options)
   local start, previous = form.start, options.previous
   local velocity = math.sqrt(start.rows * start.cols)
@@ -64,31 +62,20 @@ local function loop_settings(form, options)
     end
   end
   local method = methods.by_name[options.method](form, options)
-  local settings = statement.settings(form.statement, {
-    zero = true,
-    single = true,
-    equilibrate_rows = false,
-    method = method,
-    adaptive = method.adaptive,
-    average = options.average,
-    first_velocity = velocity,
-    tol = options.tol,
-    max_iter = options.max_iter,
-    max_seconds = options.max_seconds,
-  })
-  local columns = { "k", "value", "step", "tau", "velocity", "grad_norm", "seconds" }
-  columns[#columns + 1] = options.gap and "gap" or nil
-  for _, name in ipairs(columns) do
-    settings.columns[name] = true
-  end
   for _, name in ipairs(options.record or {}) do
     if name == "prox_value" then
       arguments.fail('zero: record: "prox_value" needs an envelope, and an operator is not one')
     end
-    columns[#columns + 1], settings.columns[name] = not settings.columns[name] and name or nil, true
   end
-  hooks.attach(settings, options, form)
-  return settings, columns
+  return {
+    statement = form.statement,
+    zero = true,
+    single = true,
+    method = method,
+    adaptive = method.adaptive,
+    average = options.average,
+    first_velocity = velocity,
+  }
 end
 
 --- Finds an x with 0 ∈ A(x). Misuse raises an error; a numerical outcome is the run's status.
@@ -116,20 +103,14 @@ local function zero(operator, start, options)
   local counter = { calls = 0 }
   local f = as_function(operator, start, counter)
   local form = forms.new(f, { matrix = start }, { method = options.method, spectral = false })
-  local settings, columns = loop_settings(form, options)
-  settings.began, settings.cocoercivity =
-    began, operator.map and (operator.cocoercivity or math.huge)
+  local build, settings = Builder.new(options, began), loop_settings(form, options)
+  settings.cocoercivity = operator.map and (operator.cocoercivity or math.huge)
   settings.first_residual = earlier
-  local run = core.solve(settings, start)
-  runs.trace(run.trace, columns)
+  local run = build:loop(core.solve, settings, form, { gap = options.gap ~= nil })
   finish(run, form, false)
-  run.method, run.evaluations = options.method, counter.calls
-  run.residual, run.seconds = run.value, core.clock() - began
+  run.method, run.evaluations, run.residual = options.method, counter.calls, run.value
   getmetatable(run).first_residual = earlier or run.trace.value[operator.map and 1 or 2]
-  if options.verbose then
-    print(run)
-  end
-  return run
+  return build:finish(run)
 end
 
 return zero

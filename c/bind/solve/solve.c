@@ -1,20 +1,17 @@
 /* core.solve(settings, start): the loop, with its callbacks and its result as Lua values. Whatever
  * crosses to or from Lua here is in the user's units. */
 #include "bind/solve/methods.h"
-#include "bind/solve/trace.h"
+#include "bind/solve/run.h"
+#include "models/schedule.h"
 #include "solve/sum.h"
 #include "solve/zero.h"
 
-/* The stack of a running solve. */
-enum { SETTINGS = 1, START, HOST, LOOK };
 /* A run leaves at least this many copies of its terms to the collector. */
 enum { LEAST_COPIES = 5 };
 
 typedef struct {
-    peas_host host;
-    peas_solver solver;
+    peas_run base;
     peas_term **terms; /* by their place */
-    bool calling;      /* a callback is running, so `look` may read the solver */
 } run;
 
 static void push_variables(lua_State *L, const peas_problem *problem, const double *x) {
@@ -28,72 +25,26 @@ static void push_block(lua_State *L, const peas_term *term, int power, const dou
                  peas_push_matrix(L, term->g->rows, term->g->cols)->data);
 }
 
-/* look("x"), look("y"), look("point", i) and look("multiplier", i), during a callback. */
-static int look(lua_State *L) {
-    static const char *const names[] = {"x", "y", "point", "multiplier", NULL};
-    const run *self = lua_touserdata(L, lua_upvalueindex(1));
-    const peas_solver *solver = &self->solver;
-    int what = luaL_checkoption(L, 1, NULL, names);
-    if (!self->calling)
-        return luaL_error(L, "the iterate can be read only during the callback");
-    if (what < 2) {
-        push_variables(L, solver->problem, what == 0 ? peas_answer(solver) : solver->y);
-        return 1;
+static void look(lua_State *L, const peas_run *base, peas_look what) {
+    const peas_solver *solver = &base->solver;
+    if (what == PEAS_LOOK_X || what == PEAS_LOOK_Y) {
+        push_variables(L, solver->problem, what == PEAS_LOOK_X ? peas_answer(solver) : solver->y);
+        return;
     }
     lua_Integer i = luaL_checkinteger(L, 2);
-    const peas_term *term = i >= 1 && i <= solver->problem->count ? self->terms[i - 1] : NULL;
+    const peas_term *term =
+        i >= 1 && i <= solver->problem->count ? ((const run *)base)->terms[i - 1] : NULL;
     if (!term || term->step == 0)
-        return 0;
-    push_block(L, term, what == 2 ? 1 : -1, what == 2 ? term->point : term->multiplier);
-    return 1;
-}
-
-/* Calls settings[name](record, look), and leaves its answer on the stack. */
-static lua_State *call_back(peas_solver *solver, const char *name) {
-    run *self = (run *)solver->context;
-    lua_State *L = self->host.state;
-    lua_getfield(L, SETTINGS, name);
-    peas_push_record(L, &solver->now);
-    lua_pushvalue(L, LOOK);
-    self->calling = true;
-    lua_call(L, 2, 1);
-    self->calling = false;
-    return L;
-}
-
-static double number_from(peas_solver *solver, const char *name) {
-    lua_State *L = call_back(solver, name);
-    double number = lua_type(L, -1) == LUA_TNUMBER ? lua_tonumber(L, -1) : NAN;
-    lua_pop(L, 1);
-    return number;
-}
-
-static double call_feedback(peas_solver *solver) {
-    return number_from(solver, "feedback");
-}
-
-static double call_gap(peas_solver *solver) {
-    return number_from(solver, "gap");
-}
-
-static bool call_observe(peas_solver *solver) {
-    lua_State *L = call_back(solver, "observe");
-    bool stop = lua_toboolean(L, -1);
-    lua_pop(L, 1);
-    return stop;
-}
-
-static bool flag(lua_State *L, const char *name) {
-    return peas_flag_field(L, SETTINGS, name);
-}
-
-static double number(lua_State *L, const char *name) {
-    return peas_number_field(L, SETTINGS, name);
+        lua_pushnil(L);
+    else if (what == PEAS_LOOK_POINT)
+        push_block(L, term, 1, term->point);
+    else
+        push_block(L, term, -1, term->multiplier);
 }
 
 /* Takes those of an earlier run, if the settings have any. */
 static void read_multipliers(lua_State *L, peas_problem *problem) {
-    problem->warm = lua_getfield(L, SETTINGS, "multipliers") == LUA_TTABLE;
+    problem->warm = lua_getfield(L, PEAS_RUN_SETTINGS, "multipliers") == LUA_TTABLE;
     PEAS_EACH_TERM(term, problem, PEAS_NO_TERMS, problem->warm ? PEAS_ALL_TERMS : PEAS_NO_TERMS) {
         lua_rawgeti(L, -1, term->place + 1);
         const peas_matrix *u = luaL_testudata(L, -1, PEAS_MATRIX_TYPE);
@@ -107,17 +58,19 @@ static void read_multipliers(lua_State *L, peas_problem *problem) {
 }
 
 static void read_problem(lua_State *L, run *self) {
-    lua_getfield(L, SETTINGS, "statement");
-    peas_problem *problem = self->solver.problem = peas_build_problem(&self->host.context, -1, 0);
+    lua_getfield(L, PEAS_RUN_SETTINGS, "statement");
+    peas_problem *problem = self->base.solver.problem =
+        peas_build_problem(&self->base.host.context, -1, 0);
     lua_pop(L, 1);
-    if (flag(L, "equilibrate_rows"))
-        peas_equilibrate(problem, flag(L, "equilibrate_variables"));
-    problem->admm_step = flag(L, "admm_step") ? number(L, "admm_step") : 0;
+    if (peas_run_flag(L, "equilibrate_rows"))
+        peas_equilibrate(problem, peas_run_flag(L, "equilibrate_variables"));
+    problem->admm_step = peas_run_flag(L, "admm_step") ? peas_run_number(L, "admm_step") : 0;
     peas_survey(problem);
     read_multipliers(L, problem);
-    self->solver.f = peas_sum_of_terms(problem, NULL);
-    if (flag(L, "cocoercivity"))
-        self->solver.f = peas_resolvent_of_map(self->solver.f, number(L, "cocoercivity"));
+    self->base.solver.f = peas_sum_of_terms(problem, NULL);
+    if (peas_run_flag(L, "cocoercivity"))
+        self->base.solver.f =
+            peas_resolvent_of_map(self->base.solver.f, peas_run_number(L, "cocoercivity"));
     self->terms = peas_object(problem->context, (size_t)problem->count * sizeof(void *));
     PEAS_EACH_TERM(term, problem, PEAS_NO_TERMS, PEAS_ALL_TERMS) {
         self->terms[term->place] = term;
@@ -125,36 +78,30 @@ static void read_problem(lua_State *L, run *self) {
 }
 
 static peas_test *read_test(lua_State *L, const peas_problem *problem) {
-    if (!flag(L, "single"))
+    if (!peas_run_flag(L, "single"))
         return peas_optimality_test(problem->context);
     luaL_argcheck(L, problem->count == 1 && problem->variable_count == 1 && !problem->terms->map,
-                  SETTINGS, "one term expected");
-    if (flag(L, "zero"))
-        return peas_zero_test(problem->context, flag(L, "adaptive"),
-                              flag(L, "first_residual") ? number(L, "first_residual") : INFINITY);
-    return peas_paper_test(
-        problem->context,
-        (peas_paper_settings){flag(L, "by_change"), flag(L, "adaptive"), flag(L, "scripted")});
+                  PEAS_RUN_SETTINGS, "one term expected");
+    if (peas_run_flag(L, "zero"))
+        return peas_zero_test(
+            problem->context, peas_run_flag(L, "adaptive"),
+            peas_run_flag(L, "first_residual") ? peas_run_number(L, "first_residual") : INFINITY);
+    return peas_paper_test(problem->context, (peas_paper_settings){peas_run_flag(L, "by_change"),
+                                                                   peas_run_flag(L, "adaptive"),
+                                                                   peas_run_flag(L, "scripted")});
 }
 
 static void read_settings(lua_State *L, run *self) {
-    peas_solver *solver = &self->solver;
-    lua_getfield(L, SETTINGS, "method");
+    peas_solver *solver = &self->base.solver;
+    lua_getfield(L, PEAS_RUN_SETTINGS, "method");
     solver->settings = (peas_settings){
-        .method = peas_build_method(solver, lua_gettop(L), call_feedback),
+        .method = peas_build_method(solver, lua_gettop(L), peas_call_feedback),
         .test = read_test(L, solver->problem),
-        .first_velocity = number(L, "first_velocity"),
-        .average = flag(L, "average"),
-        .convex = flag(L, "convex"),
-        .traced = true,
-        .tol = number(L, "tol"),
-        .max_iter = number(L, "max_iter"),
-        .began = number(L, "began"),
-        .gap = flag(L, "gap") ? call_gap : NULL,
-        .observe = flag(L, "observe") ? call_observe : NULL,
+        .first_velocity = peas_run_number(L, "first_velocity"),
+        .average = peas_run_flag(L, "average"),
+        .convex = peas_run_flag(L, "convex"),
     };
     lua_pop(L, 1);
-    self->host.context.deadline = solver->settings.began + number(L, "max_seconds");
 }
 
 /* A list of one block for each term. */
@@ -183,21 +130,20 @@ static void set_certificate(lua_State *L, const peas_solver *solver) {
 static void set_value(lua_State *L, const peas_solver *solver) {
     double value;
     bool inside;
-    if (!flag(L, "evaluate") ||
+    if (!peas_run_flag(L, "evaluate") ||
         peas_value_nearby(solver->f, peas_answer(solver), &value, &inside) != PEAS_OK)
         return;
     peas_set_number(L, "value", value);
-    lua_pushboolean(L, !inside);
-    lua_setfield(L, -2, "outside");
+    peas_set_flag(L, "outside", !inside);
 }
 
 static void push_result(lua_State *L, const peas_solver *solver) {
     const peas_problem *problem = solver->problem;
-    peas_push_run(L, solver, SETTINGS);
+    peas_push_result(L, solver);
     peas_set_number(L, "admm_step", problem->admm_step);
     set_value(L, solver);
     set_certificate(L, solver);
-    if (flag(L, "keep_pairs")) {
+    if (peas_run_flag(L, "keep_pairs")) {
         set_blocks(L, problem, "points", 1, problem->points);
         set_blocks(L, problem, "multipliers", -1, problem->multipliers);
     }
@@ -210,31 +156,53 @@ static void push_result(lua_State *L, const peas_solver *solver) {
 }
 
 static int solve(lua_State *L) {
-    luaL_checktype(L, SETTINGS, LUA_TTABLE);
-    const peas_matrix *start = peas_check_matrix(L, START);
+    run *self = peas_push_run(L, sizeof *self);
+    const peas_matrix *start = peas_check_matrix(L, PEAS_RUN_START);
     peas_check_finite(L, start, "start");
-    lua_settop(L, START);
-    run *self = peas_push_host(L, sizeof *self);
-    lua_pushvalue(L, HOST);
-    lua_pushcclosure(L, look, 1);
+    self->base.look = look;
     read_problem(L, self);
     read_settings(L, self);
-    peas_solver *solver = &self->solver;
-    luaL_argcheck(L, peas_entries(start) == solver->problem->size, START,
+    peas_solver *solver = &self->base.solver;
+    luaL_argcheck(L, peas_entries(start) == solver->problem->size, PEAS_RUN_START,
                   "it does not fit the variables");
-    solver->y = peas_doubles(&self->host.context, solver->problem->size);
+    solver->y = peas_doubles(&self->base.host.context, solver->problem->size);
     peas_convert_variables(solver->problem, -1, start->data, solver->y);
-    peas_solve(solver, solver->y);
+    peas_run_loop(&self->base, solver->problem->size, solver->y);
     peas_rest(solver->settings.method, solver);
     push_result(L, solver);
     size_t least = LEAST_COPIES * solver->problem->lengths[PEAS_ALL_TERMS] * sizeof(double);
-    lua_replace(L, SETTINGS);
-    lua_settop(L, SETTINGS);
+    lua_replace(L, PEAS_RUN_SETTINGS);
+    lua_settop(L, PEAS_RUN_SETTINGS);
     peas_collect(L, least);
     return 1;
 }
 
+/* The two functions that core.gap_schedule returns. Their second upvalue tells them apart. */
+static int consult(lua_State *L) {
+    peas_schedule *schedule = lua_touserdata(L, lua_upvalueindex(1));
+    peas_moment now = {luaL_checknumber(L, 1), luaL_checknumber(L, 2), luaL_checknumber(L, 3)};
+    double gap = luaL_checknumber(L, 4);
+    if (lua_toboolean(L, lua_upvalueindex(2))) {
+        peas_gap_measured(schedule, now, gap);
+        return 0;
+    }
+    lua_pushboolean(L, peas_gap_is_due(schedule, now, gap));
+    return 1;
+}
+
+static int gap_schedule(lua_State *L) {
+    peas_schedule first = {luaL_checknumber(L, 1), luaL_checknumber(L, 2), .ratio = 0};
+    *(peas_schedule *)lua_newuserdatauv(L, sizeof first, 0) = first;
+    for (int measured = 0; measured < 2; measured++) {
+        lua_pushvalue(L, -1 - measured);
+        lua_pushboolean(L, measured);
+        lua_pushcclosure(L, consult, 2);
+    }
+    return 2;
+}
+
 void peas_open_solve(lua_State *L) {
-    static const luaL_Reg functions[] = {{"solve", solve}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {
+        {"solve", solve}, {"gap_schedule", gap_schedule}, {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

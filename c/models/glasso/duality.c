@@ -3,6 +3,7 @@
 #include "matrix/factor.h"
 #include "matrix/matrix.h"
 #include "models/glasso/lasso.h"
+#include "models/schedule.h"
 
 /* A first W with a smaller pivot is singular for all that a sweep can tell. */
 #define LEAST_PIVOT 1e-5
@@ -81,7 +82,7 @@ PEAS_VECTORIZED static void onto_faces(size_t n, const double *s, const double *
     }
 }
 
-void peas_glasso_bound(peas_glasso *self) {
+void peas_glasso_bound(peas_glasso *self, bool to_faces) {
     int n = self->n;
     double multiple, logdet;
     peas_glasso_point(self, self->scratch);
@@ -95,7 +96,7 @@ void peas_glasso_bound(peas_glasso *self) {
         size_t at = peas_index(n, j, j), below = (size_t)(n - j);
         into_box(below, self->s + at, self->alpha + at, 1, self->w + peas_index(self->stride, j, j),
                  self->scratch + at);
-        if (value < INFINITY)
+        if (to_faces && value < INFINITY)
             onto_faces(below, self->s + at, self->alpha + at, self->best + at, self->scratch + at);
     }
     if (factors(self, &logdet))
@@ -212,8 +213,7 @@ bool peas_glasso_start(peas_glasso *self, bool warm) {
 typedef struct {
     peas_test base;
     peas_glasso *problem;
-    double ratio; /* of the gap to the movement */
-    double work;  /* when the bounds were last taken */
+    peas_schedule schedule; /* of the gap before its scaling */
 } gap_test;
 
 /* The bounds cost two Cholesky factorisations, which on a sparse problem is many sweeps. So they
@@ -221,16 +221,16 @@ typedef struct {
 static void measure(peas_test *base, peas_solver *solver) {
     gap_test *self = (gap_test *)base;
     peas_glasso *problem = self->problem;
-    double n = problem->n, cost = n * n * (8 + n / 3 * PEAS_PRODUCT_WORK);
+    peas_moment now = {solver->now.k, solver->context->work, problem->movement};
     double allowed =
         solver->settings.tol * scale(problem) - (problem->known_value - problem->known_lower);
-    if (solver->now.k > 0 && (self->ratio * problem->movement <= allowed || solver->at_rest ||
-                              solver->context->work - self->work >= PATIENCE * cost ||
-                              solver->now.k >= solver->settings.max_iter)) {
-        peas_glasso_bound(problem);
-        self->work = solver->context->work;
-        if (problem->lower > -INFINITY && problem->movement > 0)
-            self->ratio = (problem->value - problem->lower) / problem->movement;
+    if (now.k > 0 && (peas_gap_is_due(&self->schedule, now, allowed) || solver->at_rest ||
+                      now.k >= solver->settings.max_iter)) {
+        peas_glasso_bound(problem, true);
+        /* Without a lower bound, the prediction stands. */
+        peas_gap_measured(&self->schedule, now,
+                          problem->lower > -INFINITY ? problem->value - problem->lower
+                                                     : self->schedule.ratio * now.signal);
     }
     solver->now.value = problem->known_value + problem->value;
     solver->residual = solver->now.gap = peas_glasso_gap(problem);
@@ -245,6 +245,8 @@ static void judge(peas_test *base, peas_solver *solver) {
 
 peas_test *peas_glasso_test(peas_glasso *problem) {
     gap_test *self = peas_object(problem->context, sizeof *self);
-    *self = (gap_test){{measure, judge}, problem, FIRST_RATIO, 0};
+    double n = problem->n, cost = n * n * (8 + n / 3 * PEAS_PRODUCT_WORK);
+    *self =
+        (gap_test){{measure, judge}, problem, {INFINITY, PATIENCE * cost, .ratio = FIRST_RATIO}};
     return &self->base;
 }

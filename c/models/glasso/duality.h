@@ -37,8 +37,9 @@ bool peas_glasso_start(peas_glasso *self, bool warm);
 /* out = the symmetric X that the columns stand for. */
 void peas_glasso_point(const peas_glasso *self, double *out);
 
-/* Improves the bounds by the current variables. */
-void peas_glasso_bound(peas_glasso *self);
+/* Improves the bounds by the current variables. With `to_faces`, W is first made to agree with the
+ * signs of X, as the multiplier of a prox does by itself. */
+void peas_glasso_bound(peas_glasso *self, bool to_faces);
 
 double peas_glasso_gap(const peas_glasso *self);
 

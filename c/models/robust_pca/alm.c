@@ -9,6 +9,7 @@
  *
  * All but the first prox is one pass over the arrays. The loop's iterate is the spectrum of L. */
 #include "models/robust_pca/alm.h"
+#include "models/schedule.h"
 
 /* The residual should keep a share √freedom of its size, with `freedom` as below. It stalls if it
  * keeps SLACK more, or STALLING in all, and exceeds the move of Z. Then t is divided by their ratio
@@ -50,7 +51,7 @@ typedef struct {
     double best, found;    /* the residual when it last halved, and the iteration */
     double freedom;        /* as a share of the entries */
     peas_rpca_bounds free; /* what the last step proves without a decomposition */
-    double ratio;
+    peas_schedule schedule;
     double ones[BLOCK]; /* the mask where there is none */
 } alm;
 
@@ -178,18 +179,19 @@ peas_code peas_alm_bound(peas_method *method) {
 static void measure(peas_test *test, peas_solver *solver) {
     alm *self = (alm *)((char *)test - offsetof(alm, test));
     double tol = solver->settings.tol, free_gap = peas_rpca_gap(self->free, tol);
-    bool first = solver->now.k == 0;
+    peas_moment now = {.k = solver->now.k, .signal = free_gap};
     solver->now.value = self->free.value;
     solver->now.gap = free_gap;
-    if (!first && self->ratio * free_gap > tol && solver->now.k < solver->settings.max_iter)
+    if (now.k > 0 && !peas_gap_is_due(&self->schedule, now, tol) &&
+        now.k < solver->settings.max_iter)
         return;
     self->state->code = peas_alm_bound(&self->base);
     self->state->measured = solver->now.k;
     solver->now.value = self->state->bounds.value;
     solver->now.gap =
         self->state->code == PEAS_OK ? peas_rpca_gap(self->state->bounds, tol) : INFINITY;
-    if (!first)
-        self->ratio = peas_min(solver->now.gap / free_gap, 1);
+    if (now.k > 0)
+        peas_gap_measured(&self->schedule, now, peas_min(solver->now.gap, free_gap));
 }
 
 static void judge(peas_test *test, peas_solver *solver) {
@@ -217,7 +219,7 @@ peas_method *peas_alm(peas_rpca *problem, peas_alm_state *state, peas_test **tes
                   .factor = 1,
                   .residual = INFINITY,
                   .best = INFINITY,
-                  .ratio = FIRST_RATIO};
+                  .schedule = {INFINITY, INFINITY, .ratio = FIRST_RATIO}};
     peas_fill(BLOCK, 1, self->ones);
     state->bounds.lower = state->bounds.unclipped = -INFINITY;
     *test = &self->test;

@@ -140,6 +140,13 @@ static void measure(peas_test *self, peas_solver *solver) {
         test->extent = solver->norm;
     if (solver->norm > 0)
         test->suspect = peas_min(test->suspect, SUSPECT * solver->norm);
+    /* The residuals of a sum, for one term: y is at its point, whose multiplier vanishes. */
+    peas_record *now = &solver->now;
+    if (isfinite(now->grad_norm)) {
+        now->primal_residual =
+            solver->offset / peas_max(peas_max(solver->norm, test->extent), DBL_MIN);
+        now->dual_residual = now->grad_norm / peas_max(test->first_residual, DBL_MIN);
+    }
 }
 
 static void judge(peas_test *self, peas_solver *solver) {

@@ -119,15 +119,29 @@ function core.solve(settings, start) end
 --- `known_value`, `known_lower`, `least_scale` and `most_scale`, and methods.h `budget`. The
 --- limits, `columns` and `observe` are those of core.solve. The answer overwrites `start`.
 ---@param settings table
----@return peas.LoopResult? result with `lower_bound` and `gap`
----@return boolean? gave_up splitting should take over
+---@return peas.LoopResult? result with `lower_bound`, `gap`, and `gave_up` if splitting should
+--- take over
 function core.glasso_bcd(settings) end
+
+--- What the fields `x` and `multiplier` prove of the block in the other fields.
+---@param settings table
+---@return peas.Bounds
+function core.glasso_bounds(settings) end
+
+---@alias peas.GapSchedule fun(k: integer, work: number, signal: number, gap: number): boolean?
+
+--- When a duality gap is worth measuring, as in c/models/schedule.h.
+---@param period number
+---@param patience number
+---@return peas.GapSchedule is_due for the gap that is wanted
+---@return peas.GapSchedule measured takes note of the gap that was found
+function core.gap_schedule(period, patience) end
 
 --- Runs the loop on a peas.RobustProblem, by the augmented Lagrangian method with the first step
 --- `step`. The limits, `columns` and `observe` are those of core.solve.
 ---@param settings table
----@return table result a peas.LoopResult with `gap` and the fields of core.rpca_bounds
----@return boolean gave_up ADMM should take over, from the result's `multiplier` and `admm_step`
+---@return table result a peas.LoopResult with `gap` and the fields of core.rpca_bounds. If it
+--- `gave_up`, ADMM should take over from its `multiplier` and `admm_step`.
 function core.rpca_alm(settings) end
 
 --- What the fields `x` and `multiplier` prove of the peas.RobustProblem in the other fields.

@@ -1,4 +1,5 @@
 --- Solves a model until a duality gap certifies the answer.
+local Builder = require "peas.solve.builder"
 local arguments = require "peas.arguments"
 local checks = require "peas.solve.options"
 local core = require "peas.core"
@@ -33,23 +34,27 @@ local solve = require "peas.solve"
 
 local certified = {}
 
+--- Bounds cost about as much as an iteration. They are taken at the latest after this many
+--- iterations, or after more than this many decompositions.
+local PATIENCE = 8
 local NO_SOLUTION = "there is no solution: "
 
---- Checks the options of a model: those of solve, and its own.
+--- Begins the run of a model by checking the options: those of solve, and its own. The method is in
+--- both lists.
 ---@param given any
 ---@param own table<string, peas.Check>
 ---@param owner string
----@return peas.SolveOptions
+---@return peas.Builder
 ---@return table own
-function certified.options(given, own, owner)
+function certified.begin(given, own, owner)
   local all = merged(checks, own)
   all.gap = nil
   local options, specific = arguments.options(given, all, owner), {}
   for name in pairs(own) do
-    specific[name], options[name] = options[name], nil
+    specific[name], options[name] = options[name], name == "method" and options[name] or nil
   end
-  options.tol = options.tol or 1e-8
-  return options, specific
+  options.tol, options.max_iter = options.tol or 1e-8, options.max_iter or 10000
+  return Builder.new(options), specific
 end
 
 --- Makes a run say that there is no solution.
@@ -72,28 +77,19 @@ end
 ---@param certificate peas.Matrix
 ---@return peas.ModelRun
 function certified.impossible(reason, cause, certificate)
-  local columns = { "k", "value", "step", "tau", "velocity", "grad_norm", "seconds", "gap" }
-  local arrays = {}
-  for _, name in ipairs(columns) do
-    arrays[name] = {}
-  end
-  local fields =
-    { iterations = 0, seconds = 0, decompositions = 0, trace = run.trace(arrays, columns) }
+  local trace = run.trace({}, (run.columns(nil, { gap = true })))
+  local fields = { iterations = 0, decompositions = 0, trace = trace }
   return run.new(refute(fields, reason, cause, certificate))
 end
 
---- Bounds cost about as much as an iteration. They are due every eighth one, after more than eight
---- decompositions, and whenever the residual has fallen so far that the gap, falling at the given
---- order, could be met.
----@param state peas.State
----@param last { k: integer, residual: number, gap: number, decompositions: integer }
----@param tol number
----@param order number
----@return boolean
-local function is_due(state, last, tol, order)
-  local hoped = last.gap * (state.grad_norm / last.residual) ^ order
-  local overdue = state.k >= last.k + 8 or state.decompositions > last.decompositions + 8
-  return state.k <= 1 or overdue or hoped <= 2 * tol or hoped ~= hoped
+--- A `scale` for an objective that shifts with the unit of the data: its size, clamped.
+---@param least number
+---@param most number
+---@return fun(value: number): number
+function certified.clamped(least, most)
+  return function(value)
+    return math.max(least, math.min(math.abs(value), most))
+  end
 end
 
 --- The collector waits until the heap has doubled, which would double a model's peak memory. A
@@ -110,7 +106,6 @@ end
 ---@param options peas.SolveOptions
 ---@return peas.ModelRun
 function certified.solve(problem, options)
-  local began = core.clock()
   local best, lower, gap = { value = math.huge }, -math.huge, math.huge
   ---@param bounds peas.Bounds
   local function learn(bounds)
@@ -132,18 +127,14 @@ function certified.solve(problem, options)
     options,
     { spectral = false }
   )
-  local last = { k = 0, residual = math.huge, gap = gap, decompositions = 0 }
-  settings.max_iter = solved and 0 or settings.max_iter or 10000
+  local is_due, measured = core.gap_schedule(PATIENCE, PATIENCE)
+  settings.max_iter = solved and 0 or settings.max_iter
   function settings.gap(state)
-    if state.k == settings.max_iter or is_due(state, last, options.tol, problem.order) then
+    local k, work, signal = state.k, state.decompositions, state.grad_norm ^ problem.order
+    if k == settings.max_iter or is_due(k, work, signal, 2 * options.tol) then
       learn(problem.bounds(state))
       certified.free_temporaries(problem.start)
-      last = {
-        k = state.k,
-        residual = state.grad_norm,
-        gap = gap,
-        decompositions = state.decompositions,
-      }
+      measured(k, work, signal, gap)
     end
     return gap
   end
@@ -161,7 +152,6 @@ function certified.solve(problem, options)
       result.message = result.message .. "; " .. problem.doubt
     end
   end
-  result.seconds = core.clock() - began
   return result
 end
 

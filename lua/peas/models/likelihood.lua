@@ -1,6 +1,5 @@
 --- What the penalised Gaussian likelihoods share.
 local arguments = require "peas.arguments"
-local certified = require "peas.models.certified"
 local coefficient = require "peas.fn.coefficient"
 local data = require "peas.models.data"
 
@@ -26,28 +25,24 @@ function likelihood.off_diagonal(alpha, name, S)
   return data.with_diagonal(W, 0)
 end
 
---- The run that says why there is no solution, if a variable of S has no positive variance.
+--- Why there is no solution, if a variable of S has no positive variance.
 ---@param S peas.Matrix
----@param place? string of S among several
----@return peas.ModelRun?
-function likelihood.without_variance(S, place)
+---@return string? cause
+---@return peas.Matrix? ray
+function likelihood.without_variance(S)
   local least, i = S:diagonal():min()
   if least <= 0 then
-    local cause = ("variable %s has the variance %g%s"):format(
-      data.variable(S, i),
-      least,
-      place or ""
-    )
-    return certified.impossible("unbounded", cause, (0 * S):set(i, i, 1))
+    local cause = ("variable %s has the variance %g"):format(data.variable(S, i), least)
+    return cause, (0 * S):set(i, i, 1)
   end
 end
 
---- What a gap is relative to. The objective shifts with the unit of S, so its size is clamped.
----@param size number the count of variables
----@return fun(value: number): number
-function likelihood.scale(size)
-  return function(value)
-    return math.max(1, math.min(math.abs(value), size))
+--- Marks a run whose answer is not finite in the units of S.
+---@param run peas.ModelRun
+---@param finite boolean
+function likelihood.check_overflow(run, finite)
+  if not finite then
+    run.status, run.message = "diverged", "the answer overflows; rescale S"
   end
 end
 

@@ -20,7 +20,27 @@ local arguments = require "peas.arguments"
 ---@field at fun(self: peas.State, e: peas.Expression): peas.Matrix the value of an expression
 ---@field multiplier fun(self: peas.State, term: peas.Problem): peas.Matrix? that of a term
 
+---@alias peas.View table those methods of a form that a state calls
+
 local hooks = {}
+
+local function nothing() end
+
+local function no_variables()
+  arguments.fail("this model has no variables, so its state has no `at` and no `multiplier`")
+end
+
+--- What hooks see of a method that knows its model, and so has neither variables nor terms.
+---@type peas.View
+hooks.model_view = {
+  answer = function(_, x)
+    return x
+  end,
+  at = no_variables,
+  multiplier = no_variables,
+  point = nothing,
+  subgradient = nothing,
+}
 
 --- Turns a function of the state into a callback of the C loop.
 ---@param callback fun(state: peas.State): any
@@ -63,18 +83,10 @@ end
 
 --- Prints a row for each of the first iterations, and for fewer and fewer of the later ones.
 ---@param state peas.State
-function hooks.report(state)
+local function report(state)
   if state.k == 1 then
-    print(
-      ("%7s %20s %10s %10s %10s %9s"):format(
-        "k",
-        "value",
-        "grad_norm",
-        "velocity",
-        "step",
-        "seconds"
-      )
-    )
+    local header = "%7s %20s %10s %10s %10s %9s"
+    print(header:format("k", "value", "grad_norm", "velocity", "step", "seconds"))
   end
   if state.k % 10 ^ (#tostring(state.k // 2) - 1) == 0 then
     local row = "%7d %20.12g %10.2e %10.2e %10.2e %9.3f"
@@ -82,6 +94,22 @@ function hooks.report(state)
       row:format(state.k, state.value, state.grad_norm, state.velocity, state.step, state.seconds)
     )
   end
+end
+
+--- The one hook that serves `on_iteration` and `verbose`, if there is either.
+---@param options table
+---@return (fun(state: peas.State): boolean)?
+function hooks.observer(options)
+  local hook, verbose = options.on_iteration, options.verbose
+  return (hook or verbose)
+      and function(state)
+        if verbose then
+          report(state)
+        end
+        local answer = hook and hook(state)
+        return answer == true or answer == "stop"
+      end
+    or nil
 end
 
 local magnitude = arguments.rule("a number >= 0", function(value)
@@ -93,7 +121,7 @@ end)
 ---@param options table
 ---@param form peas.Form
 function hooks.attach(settings, options, form)
-  local callbacks = {}
+  local callbacks = { observe = hooks.observer(options) }
   if type(options.feedback) == "function" then
     function callbacks.feedback(state)
       local g = magnitude(options.feedback(state), "what feedback returns")
@@ -104,15 +132,6 @@ function hooks.attach(settings, options, form)
     function callbacks.gap(state)
       local gap = options.gap(state)
       return gap ~= nil and arguments.number(gap, "what gap returns") or nil
-    end
-  end
-  if options.on_iteration or options.verbose then
-    function callbacks.observe(state)
-      if options.verbose then
-        hooks.report(state)
-      end
-      local answer = options.on_iteration and options.on_iteration(state)
-      return answer == true or answer == "stop"
     end
   end
   for name, callback in pairs(callbacks) do

@@ -1,17 +1,16 @@
 --- peas.solve: checks the problem, states it in the solver's form, and runs the C loop.
+local Builder = require "peas.solve.builder"
 local arguments = require "peas.arguments"
 local checks = require "peas.solve.options"
 local confirm_feasible = require "peas.solve.feasibility"
 local core = require "peas.core"
 local finish = require "peas.solve.result"
 local forms = require "peas.solve.form"
-local hooks = require "peas.solve.hooks"
 local points = require "peas.problem.point"
 local merged = require "peas.merged"
 local methods = require "peas.solve.methods"
 local node = require "peas.fn.node"
 local problem = require "peas.problem"
-local run = require "peas.run"
 local starts = require "peas.solve.start"
 
 ---@param f peas.Function
@@ -56,7 +55,7 @@ end
 local function loop_settings(form, options)
   local method = methods.by_name[options.method or "auto"](form, options)
   local equilibrate = not form.single and options.equilibrate ~= false
-  local settings = {
+  return {
     statement = form.statement,
     method = method,
     single = form.single,
@@ -68,14 +67,9 @@ local function loop_settings(form, options)
     scripted = form.f.scripted,
     average = options.average,
     by_change = options.stop == "change",
-    tol = options.tol or 1e-10,
-    max_iter = options.max_iter or 1000,
-    max_seconds = options.max_seconds or math.huge,
     keep_pairs = form.problem ~= nil or not form.single and not options.gap,
     evaluate = not form.single and not options.gap,
   }
-  hooks.attach(settings, options, form)
-  return settings
 end
 
 --- Whether a table that stands in the place of the start holds the options.
@@ -108,20 +102,17 @@ local function solve(f, from, options)
   local velocity = first_velocity(start.matrix, options.previous)
   local form = forms.new(f, start, options, written)
   local settings = loop_settings(form, options)
-  local columns, listed = run.columns(options.record, options.gap ~= nil, not form.single)
-  settings.began, settings.first_velocity, settings.columns = began, velocity, listed
+  settings.first_velocity = velocity
   settings.multipliers = not form.space and starts.multipliers(start.earlier, form.statement) or nil
   settings.admm_step = settings.admm_step or settings.multipliers and start.earlier.admm_step
 
-  local result = core.solve(settings, form.start)
+  local build, as_sum = Builder.new(options, began), not form.single or written ~= nil
+  build:count { decompositions = form.space and form.space ~= start.spectrum and 1 or 0 }
+  local has = { gap = options.gap ~= nil, residuals = as_sum, method = as_sum }
+  local result = build:loop(core.solve, settings, form, has)
   if result.reason == "unbounded" then
     confirm_feasible(result, settings, form.start)
   end
-  local decompositions = form.space and form.space ~= start.spectrum and 1 or 0
-  for i, count in ipairs(run.trace(result.trace, columns).decompositions or {}) do
-    result.trace.decompositions[i] = count + decompositions
-  end
-  result.decompositions = result.decompositions + decompositions
   if settings.method.kind ~= "auto" or result.method == "start" then
     result.method = settings.method.name
       or settings.method.kind == "auto" and "admm"
@@ -134,11 +125,7 @@ local function solve(f, from, options)
     admm_step = result.admm_step,
   }
   -- Solves that share a decomposition often want the trace alone, so they rebuild on demand.
-  finish(result, form, start.spectrum ~= nil).seconds = core.clock() - began
-  if options.verbose then
-    print(result)
-  end
-  return result
+  return build:finish(finish(result, form, start.spectrum ~= nil))
 end
 
 return solve

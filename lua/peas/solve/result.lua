@@ -62,16 +62,10 @@ local function with_exact_terms(form, result)
   return values and points.pack(stated.unknowns, values, "x") or result.x
 end
 
---- Fills in what the last row of the trace and the loop's findings say.
+--- Fills in what the loop's findings say.
 ---@param result peas.LoopResult
 ---@param form peas.Form
 local function conclude(result, form)
-  local trace, last = result.trace, #result.trace.k
-  result.iterations, result.value = last - 1, result.value or trace.value[last]
-  if not form.single then
-    result.primal_residual, result.dual_residual =
-      trace.primal_residual[last], trace.dual_residual[last]
-  end
   if result.reason == "infeasible" then
     result.value, result.certificate = math.huge, proof(form, look_at(result, result.certificate))
   elseif result.reason then
@@ -89,12 +83,13 @@ local function conclude(result, form)
 end
 
 --- Turns the loop's result into the run. A `lazy` one rebuilds its matrices when they are first
---- read.
+--- read. Its metatable keeps the `verdict`, which is the message without any remark on x.
 ---@param result peas.LoopResult
 ---@param form peas.Form
 ---@param lazy boolean
 ---@return peas.Run
 return function(result, form, lazy)
+  local verdict = result.message
   conclude(result, form)
   local look, x, y = look_at(result), result.x, result.y
   if form.problem and not form.single and result.status == "converged" then
@@ -125,5 +120,7 @@ return function(result, form, lazy)
     result.x = deferred.x()
     result.y = deferred.y(result)
   end
-  return run.new(result, lazy and deferred or nil, form.problem and methods)
+  run.new(result, lazy and deferred or nil, form.problem and methods)
+  getmetatable(result).verdict = verdict
+  return result
 end

@@ -2,10 +2,11 @@
 --- multiple Y of the residual R. It needs ‖Y‖₂ ≤ mu, and its value is ⟨Y, M⟩ − ½‖Y‖². For an exact
 --- fit it needs ‖Y‖₂ ≤ 1, and its value is ⟨Y, M⟩.
 local Descent = require "peas.models.completion.descent"
+local core = require "peas.core"
 local merged = require "peas.merged"
 local norm = require "peas.models.completion.norm"
 local point = require "peas.models.completion.point"
-local thin = require("peas.core").thin
+local thin = core.thin
 
 ---@class peas.DualitySettings
 ---@field exact_fit boolean mu is 0
@@ -17,7 +18,9 @@ local thin = require("peas.core").thin
 ---@field descent peas.Descent
 ---@field M peas.Matrix the observed values
 ---@field lower number the best certified bound
----@field guess { k: integer, size: number, gap: number, grad_norm: number } the last estimate
+---@field guess { k: integer, size: number, gap: number } the last estimate
+---@field is_due peas.GapSchedule of the estimates
+---@field measured peas.GapSchedule
 ---@field proof { k: integer, work: number, gap: number } of the last bound on ‖R‖₂
 ---@field trigger number a guessed gap below this is worth a proof
 ---@field work number of the steps since the last proof, in operations on one entry
@@ -81,8 +84,8 @@ local function guess(self, k)
   local descent = self.descent
   local X = descent.X
   local size = X.basis and norm.estimate(descent.cells, X.residual, X.basis) or descent.level
-  self.guess =
-    { k = k, size = size, gap = self:gap(dual_value(self, size)), grad_norm = descent.grad_norm }
+  self.guess = { k = k, size = size, gap = self:gap(dual_value(self, size)) }
+  self.measured(k, 0, descent.grad_norm, self.guess.gap)
 end
 
 --- Raises the lower bound by a true bound on ‖R‖₂.
@@ -111,11 +114,13 @@ end
 --- Measures the gap if it may be below tol, or has not been measured for long.
 ---@param k integer the iteration
 function Duality:review(k)
-  local descent, last = self.descent, self.guess
+  local descent = self.descent
   self.work = self.work + descent:work()
   local is_final = descent.level <= descent.mu
-  local hoped = last.gap * descent.grad_norm / last.grad_norm
-  if is_final and (k == 0 or hoped < self.trigger) or k >= last.k + GUESS_PERIOD then
+  if
+    k == 0 and is_final
+    or k > 0 and self.is_due(k, 0, descent.grad_norm, is_final and self.trigger or -1)
+  then
     guess(self, k)
     local guessed, before = self.guess.gap, self.proof.gap
     if guessed <= self.trigger or PROOF_SHARE * self.work >= self.proof.work then
@@ -137,11 +142,13 @@ local function new(descent, settings)
   local self = merged(settings, {
     descent = descent,
     M = descent.targets,
-    guess = { k = -1, gap = math.huge, grad_norm = 1 },
+    guess = { k = -1, gap = math.huge },
     proof = { k = -1, work = settings.by_gram and gram_work or 0, gap = math.huge },
     trigger = settings.tol,
     work = 0,
   })
+  self.is_due, self.measured = core.gap_schedule(GUESS_PERIOD, math.huge)
+  self.measured(-1, 0, 1, math.huge)
   self.lower = dual_value(self, descent.X.residual:norm())
   return setmetatable(self, Duality)
 end

@@ -1,12 +1,13 @@
 --- Completion without the dense matrix: the loop, its duality gap and its trace.
+local Builder = require "peas.solve.builder"
 local Cells = require "peas.models.completion.cells"
 local Descent = require "peas.models.completion.descent"
 local core = require "peas.core"
 local duality = require "peas.models.completion.duality"
 local hooks = require "peas.solve.hooks"
+local merged = require "peas.merged"
 local norm = require "peas.models.completion.norm"
 local point = require "peas.models.completion.point"
-local run = require "peas.run"
 
 ---@class peas.FactoredProblem
 ---@field observed peas.Sparse with at least one entry
@@ -19,7 +20,6 @@ local run = require "peas.run"
 
 local factored = {}
 
-local COLUMNS = { "k", "value", "step", "tau", "velocity", "grad_norm", "seconds", "gap" }
 local MESSAGES = {
   converged = "the duality gap is below tol",
   stopped = "on_iteration stopped the run",
@@ -74,40 +74,11 @@ local function low_rank(descent, unit)
   }
 end
 
---- The callback for `on_iteration` and `verbose`, if there is either.
----@param options peas.SolveOptions
----@return (fun(record: table, look: function): boolean)?
-local function observer(options)
-  local settings, nothing = {}, function() end
-  local form = {
-    point = nothing,
-    subgradient = nothing,
-    answer = function(_, X)
-      return X
-    end,
-  }
-  hooks.attach(settings, options, form)
-  return settings.observe
-end
-
----@param options peas.SolveOptions
----@return peas.Trace
-local function new_trace(options)
-  local arrays, columns = {}, {}
-  for _, names in ipairs { COLUMNS, options.record or {}, { "method" } } do
-    for _, name in ipairs(names) do
-      columns[#columns + 1], arrays[name] = not arrays[name] and name or nil, {}
-    end
-  end
-  return run.trace(arrays, columns)
-end
-
 --- The descent, and the bookkeeping of its gap.
----@param problem peas.FactoredProblem
----@param options peas.SolveOptions
+---@param problem peas.FactoredProblem|peas.LoopSettings
 ---@return peas.Descent
 ---@return peas.Duality
-local function begin(problem, options)
+local function begin(problem)
   local cells, M = Cells.new(problem.observed), problem.observed:values() / problem.unit
   -- Every mu from ‖M‖ on has the answer 0.
   local mu, warm = math.min(problem.mu / problem.unit, 2 * M:norm() + 1), problem.warm
@@ -118,23 +89,19 @@ local function begin(problem, options)
     duality.new(descent, {
       exact_fit = problem.mu == 0,
       by_gram = cells.short <= norm.LARGEST_GRAM and not problem.quick,
-      tol = options.tol,
-      deadline = problem.began + (options.max_seconds or math.huge),
+      tol = problem.tol,
+      deadline = problem.began + problem.max_seconds,
     })
 end
 
---- Runs until the gap is certified, or a limit is reached.
----@param problem peas.FactoredProblem
----@param options peas.SolveOptions
----@return table fields of the run
----@return peas.LowRank
----@return peas.Descent
----@return boolean spent the budget ended the run
-function factored.solve(problem, options)
-  local descent, dual = begin(problem, options)
-  local unit, trace, observe = problem.unit, new_trace(options), observer(options)
-  local value_unit = problem.mu > 0 and unit or 1
-  local k, tau, resting, work, budget = 0, 0, 0, 0, problem.budget
+--- The loop, with the settings and the result of one in C.
+---@param settings peas.FactoredProblem|peas.LoopSettings
+---@return table result with the `descent`, and `spent` if the budget has ended it
+local function loop(settings)
+  local descent, dual = begin(settings)
+  local unit, trace, observe = settings.unit, {}, settings.observe
+  local value_unit = settings.mu > 0 and unit or 1
+  local k, tau, resting, work, budget = 0, 0, 0, 0, settings.budget
   local function look()
     return low_rank(descent, unit).dense()
   end
@@ -146,16 +113,17 @@ function factored.solve(problem, options)
       tau = tau,
       velocity = descent.velocity * unit,
       grad_norm = k > 0 and descent.grad_norm * unit or math.huge,
-      seconds = core.clock() - problem.began,
+      seconds = core.clock() - settings.began,
       gap = dual:gap(),
       decompositions = descent.calls,
       prox_calls = descent.calls,
       method = k > 0 and "factored" or "start",
     }
-    for _, name in ipairs(trace.columns) do
+    for name in pairs(settings.columns) do
+      trace[name] = trace[name] or {}
       trace[name][k + 1] = row[name]
     end
-    row.mu, row.rank = problem.mu, descent.X.rank
+    row.mu, row.rank = settings.mu, descent.X.rank
     return row
   end
 
@@ -164,11 +132,11 @@ function factored.solve(problem, options)
     dual:review(k)
     local row = record()
     status = k > 0 and observe and observe(row, look) and "stopped"
-      or k >= (options.max_iter or 10000) and "max_iter"
+      or k >= settings.max_iter and "max_iter"
       or core.clock() >= dual.deadline and "max_seconds"
       or resting >= RESTING_STEPS and "stalled"
       or budget and k >= budget.steps and work >= budget.work and "stalled"
-    if status or dual:gap() <= options.tol then
+    if status or dual:gap() <= settings.tol then
       break
     end
     local is_solved = dual.exact_fit
@@ -181,27 +149,40 @@ function factored.solve(problem, options)
     k, tau, work = k + 1, tau + descent.taken, work + descent:work()
     resting = descent.velocity <= AT_REST * descent.X.nuclear and resting + 1 or 0
   end
-  if dual:gap() > options.tol then
+  if dual:gap() > settings.tol then
     dual:certify(k)
   end
   local last = record()
-  status = last.gap <= options.tol and "converged" or status
-  local fields = {
+  status = last.gap <= settings.tol and "converged" or status
+  return {
     status = status,
     message = MESSAGES[status],
     method = "factored",
-    value = last.value,
     lower_bound = dual.lower * unit * value_unit,
     gap = last.gap,
     norm_bound = dual.by_gram and "gram" or "lanczos",
-    iterations = k,
     decompositions = descent.calls,
     prox_calls = descent.calls,
-    products = 0,
     convex = true,
     trace = trace,
+    descent = descent,
+    spent = status == "stalled" and resting < RESTING_STEPS,
   }
-  return fields, low_rank(descent, unit), descent, status == "stalled" and resting < RESTING_STEPS
+end
+
+--- Runs until the gap is certified, or a limit is reached.
+---@param problem peas.FactoredProblem
+---@param options peas.SolveOptions
+---@return table fields of the run
+---@return peas.LowRank
+---@return peas.Descent
+---@return boolean spent the budget ended the run
+function factored.solve(problem, options)
+  local build, has = Builder.new(options, problem.began), { gap = true, method = true }
+  local fields = build:loop(loop, merged(problem), hooks.model_view, has)
+  local descent, spent = fields.descent, fields.spent
+  fields.descent, fields.spent = nil, nil
+  return fields, low_rank(descent, problem.unit), descent, spent
 end
 
 return factored

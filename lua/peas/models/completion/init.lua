@@ -7,7 +7,6 @@ local dense = require "peas.models.completion.dense"
 local factored = require "peas.models.completion.factored"
 local merged = require "peas.merged"
 local offsets = require "peas.models.completion.offsets"
-local run = require "peas.run"
 local selection = require "peas.models.completion.selection"
 local solve_checks = require "peas.solve.options"
 
@@ -141,37 +140,25 @@ local function is_factored(observed, own, shared)
     and observed.count < DENSE_SHARE * size
 end
 
---- The dense path, in the time that is left.
----@param problem peas.FactoredProblem
----@param options peas.SolveOptions
----@return table fields
----@return peas.LowRank
-local function on_whole(problem, options)
-  local spent = core.clock() - problem.began
-  local left = options.max_seconds and math.max(0, options.max_seconds - spent)
-  return dense.solve(problem.observed, problem.mu, merged(options, { max_seconds = left }))
-end
-
 --- The factored path. If it may, it gives way to the dense one, and the better answer is kept.
 ---@param problem peas.FactoredProblem
----@param options peas.SolveOptions
----@param may_yield boolean
+---@param build peas.Builder
+---@param max_iter? integer in the place of the user's
 ---@return table fields
 ---@return peas.LowRank
-local function on_factors(problem, options, may_yield)
+local function on_factors(problem, build, max_iter)
   local m, n = problem.observed.rows + 0.0, problem.observed.cols
-  if may_yield and m * n <= LARGEST_FALLBACK then
+  if build.options.method ~= "factored" and m * n <= LARGEST_FALLBACK then
     problem.budget = { steps = PATIENT_STEPS, work = DENSE_ITERATIONS * m * n * math.min(m, n) }
   end
+  local options = merged(build.options, { max_iter = max_iter })
   local fields, low_rank, _, spent = factored.solve(problem, options)
   if spent then
-    local later, whole = on_whole(problem, options)
+    local later, whole = dense.solve(problem.observed, problem.mu, build:apart())
     if later.gap <= fields.gap or later.status == "converged" then
       return later, whole
     end
     fields.status, fields.message = later.status, later.message
-  elseif options.verbose then
-    print(run.new(merged(fields, { seconds = core.clock() - problem.began })))
   end
   return fields, low_rank
 end
@@ -228,23 +215,23 @@ end
 ---@param options? peas.CompletionOptions
 ---@return peas.CompletionRun
 function models.complete(M, options)
-  local began, observed = core.clock(), observed_cells(M)
-  local shared, own = certified.options(options, CHECKS, "complete")
+  local build, own = certified.begin(options, CHECKS, "complete")
+  local shared, observed = build.options, observed_cells(M)
   check_together(own, M)
   local takes_factors = is_factored(observed, own, shared)
   local centred, fitted = offsets.remove(observed, own.center)
-  local setting = { began = began, unit = observed.count > 0 and factored.unit(centred:values()) }
+  local setting =
+    { began = build.began, unit = observed.count > 0 and factored.unit(centred:values()) }
   local chosen = not own.mu and selection.choose(observed, own, shared, setting) or nil
   local mu, cut = own.mu or chosen.best.mu, chosen and chosen.cut
 
   local problem = merged(setting, { observed = centred, mu = mu, warm = chosen and chosen.warm })
   local fields, low_rank
   if takes_factors or cut then
-    local limits = merged(shared, { max_iter = cut and 0 })
-    fields, low_rank = on_factors(problem, limits, own.method ~= "factored")
+    fields, low_rank = on_factors(problem, build, cut and 0)
   else
     shared.method = own.method ~= "factored" and own.method or nil
-    fields, low_rank = on_whole(problem, shared)
+    fields, low_rank = dense.solve(centred, mu, build:apart())
   end
 
   local names = own.names or core.is_matrix(M) and M.names or nil
@@ -260,8 +247,8 @@ function models.complete(M, options)
     max_value = own.max_value,
     kept = (own.keep_observed or mu == 0) and observed or nil,
   }
-  fields.seconds = core.clock() - began
-  return answer.run(fields, low_rank, finish, { rows = M.rows, cols = M.cols, names = names })
+  local shape = { rows = M.rows, cols = M.cols, names = names }
+  return build:finish(answer.run(fields, low_rank, finish, shape))
 end
 
 return models

@@ -1,11 +1,9 @@
 --- The nearest correlation matrix, with weights, with unknown entries, and for a covariance.
 local arguments = require "peas.arguments"
 local certified = require "peas.models.certified"
-local core = require "peas.core"
 local data = require "peas.models.data"
 local largest_determinant = require "peas.models.correlation.largest_determinant"
 local matrix = require "peas.matrix"
-local merged = require "peas.merged"
 local nearest = require "peas.models.correlation.nearest"
 
 ---@class peas.CorrelationOptions: peas.SolveOptions
@@ -100,11 +98,10 @@ end
 --- The nearest matrix. If that meets the known entries, the one of largest determinant among those
 --- that do.
 ---@param problem peas.NearestProblem
----@param options peas.SolveOptions
+---@param build peas.Builder
 ---@return peas.ModelRun
-local function solve(problem, options)
-  local began = core.clock()
-  local run = nearest(problem, options)
+local function solve(problem, build)
+  local run = nearest(problem, build:apart())
   local unknown = problem.weights and problem.free:hadamard(1 - problem.weights:greater(0))
   if not unknown or unknown:sum() == 0 or run.status ~= "converged" then
     return run
@@ -114,11 +111,8 @@ local function solve(problem, options)
   if not run.consistent then
     return run
   end
-  local left = options.max_seconds and math.max(0, options.max_seconds - (core.clock() - began))
-  local completion = largest_determinant(
-    { G = target, known = 1 - unknown, least = problem.least, start = run.x },
-    merged(options, { max_seconds = left })
-  )
+  local partial = { G = target, known = 1 - unknown, least = problem.least, start = run.x }
+  local completion = largest_determinant(partial, build)
   if completion == nil then
     return run
   end
@@ -128,7 +122,6 @@ local function solve(problem, options)
     :hadamard(completion.x - problem.G)
     :dot(completion.x - problem.G) / 2
   completion.lower_bound = math.min(run.lower_bound, completion.value)
-  completion.seconds = core.clock() - began
   return completion
 end
 
@@ -138,8 +131,8 @@ end
 ---@param options? peas.CorrelationOptions
 ---@return peas.ModelRun run with `distance`, ‖x − G‖ over the known entries
 function models.nearest_correlation(given, options)
+  local build, own = certified.begin(options, own_options, "nearest_correlation")
   local G, known = read(given)
-  local shared, own = certified.options(options, own_options, "nearest_correlation")
   local units = own.covariance and units_of(G)
   local problem = {
     G = units and data.with_diagonal(G:quotient(units), 1) or G,
@@ -149,10 +142,10 @@ function models.nearest_correlation(given, options)
   problem.G.names = G.names
   local unit
   problem.weights, unit = weights_of(problem, own.weights, known)
-  local run = solve(problem, shared)
+  local run = solve(problem, build)
   if not run.x then
     run.certificate = units and run.certificate:quotient(units) or run.certificate
-    return run
+    return build:finish(run)
   elseif units then
     -- An entry that has not moved comes back bit for bit.
     local moved = (run.x - problem.G):abs():greater(0)
@@ -160,7 +153,7 @@ function models.nearest_correlation(given, options)
   end
   run.value, run.lower_bound = unit * run.value, unit * run.lower_bound
   run.x.names, run.distance = given.names, (run.x - G):hadamard(known or 1):norm()
-  return run
+  return build:finish(run)
 end
 
 return models

@@ -2,7 +2,6 @@
 --- For any K that is 0 on the unknown entries, the least of −log det X + ⟨K, X − G⟩ over X ⪰ δI is
 --- a lower bound. Without δ, the inverse of the answer is 0 on the unknown entries.
 local certified = require "peas.models.certified"
-local core = require "peas.core"
 local data = require "peas.models.data"
 local fn = require "peas.fn"
 local matrix = require "peas.matrix"
@@ -41,7 +40,7 @@ local function find_room(problem, options)
     end,
     order = 1,
     step = 1,
-  }, merged(options, { tol = 1 }))
+  }, options)
 end
 
 --- The least of −log det X + ⟨K, X⟩ over X ⪰ δI, eigenvalue by eigenvalue.
@@ -77,11 +76,10 @@ end
 
 --- There is no run if every completion lies on the bound δ, as singular ones do for δ = 0.
 ---@param problem peas.PartialMatrix whose start is a completion
----@param options peas.SolveOptions
+---@param build peas.Builder
 ---@return peas.ModelRun?
-return function(problem, options)
-  local deadline = core.clock() + (options.max_seconds or math.huge)
-  local inside = find_room(problem, options)
+return function(problem, build)
+  local inside = find_room(problem, build:apart { tol = 1 })
   if inside.status ~= "converged" then
     inside.x, inside.gap = problem.start, math.huge
     inside.message = inside.message
@@ -90,7 +88,6 @@ return function(problem, options)
   elseif -inside.value < NO_ROOM then
     return nil
   end
-  options = merged(options, { max_seconds = math.max(0, deadline - core.clock()) })
   local G, known, least = problem.G, problem.known, problem.least
   local entries, unknown = G:hadamard(known), 1 - known
 
@@ -112,13 +109,11 @@ return function(problem, options)
     bounds = function(state)
       return bounds(state:point(1), state:subgradient(2))
     end,
-    scale = function(value)
-      return math.max(1, math.min(math.abs(value), G.rows))
-    end,
+    scale = certified.clamped(1, G.rows),
     order = 2,
     step = 0.5,
-  }, thorough(options))
-  if run.gap <= options.tol then
+  }, thorough(build:apart()))
+  if run.gap <= build.options.tol then
     run.status, run.message = "converged", "the duality gap of the log-determinant is met"
   end
   return run

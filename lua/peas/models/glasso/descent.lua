@@ -29,18 +29,16 @@ end
 ---@param options table
 ---@return peas.ModelRun
 return function(block, options)
-  local n, first = block.S.rows, nil
+  local n = block.S.rows
+  local budget = options.method == "bcd" and math.huge or SPLITTING_ITERATIONS * splitting_work(n)
   -- Without a penalty the answer is S⁻¹, which splitting starts from.
-  if staged.is_wanted("bcd", options) and (n == 1 or block.alpha:max() > 0) then
-    local budget = options.method == "bcd" and math.huge or SPLITTING_ITERATIONS * splitting_work(n)
-    local gave_up
-    first, gave_up =
-      staged.first("bcd", core.glasso_bcd, merged(block, { budget = budget }), options)
-    if first and not gave_up then
-      return first
-    end
-  end
-  return staged.second("bcd", first, options, function(rest)
-    return split(merged(block, { start = first and first.x }), rest, first and first.lower_bound)
-  end)
+  local descends = staged.is_wanted("bcd", options) and (n == 1 or block.alpha:max() > 0)
+  return staged.solve({
+    name = "bcd",
+    loop = core.glasso_bcd,
+    settings = descends and merged(block, { budget = budget }) or nil,
+    split = function(first, rest)
+      return split(merged(block, { start = first and first.x }), rest, first and first.lower_bound)
+    end,
+  }, options)
 end

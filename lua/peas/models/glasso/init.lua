@@ -4,6 +4,7 @@ local arguments = require "peas.arguments"
 local certified = require "peas.models.certified"
 local core = require "peas.core"
 local data = require "peas.models.data"
+local likelihood = require "peas.models.likelihood"
 local matrix = require "peas.matrix"
 local merged = require "peas.merged"
 local network = require "peas.models.network"
@@ -67,28 +68,27 @@ end
 --- closes the whole, so that its run speaks for all. A single variable has the answer 1.
 ---@param problem peas.GlassoProblem
 ---@param components integer[][]
----@param options peas.SolveOptions
+---@param build peas.Builder
 ---@return peas.ModelRun
-local function solve_blocks(problem, components, options)
-  local n, deadline = problem.S.rows, core.clock() + (options.max_seconds or math.huge)
+local function solve_blocks(problem, components, build)
+  local n, tol = problem.S.rows, build.options.tol
   local value = 2 * problem.deviations:map(math.log):sum()
   local lower, solved, result = value, {}, nil
-  local work = { decompositions = 0, prox_calls = 0, products = 0 }
   for index, members in ipairs(components) do
     local last = index == #components
     if #members == 1 and not last then
       value, lower = value + 1, lower + 1
     else
-      local settings = merged(options, { max_seconds = math.max(0, deadline - core.clock()) })
       local block = merged(scaled(problem, members), { known_value = value, known_lower = lower })
-      block.least_scale, block.most_scale = 1, n
-      if not last then
-        settings.on_iteration, settings.verbose = nil, nil
-        block.least_scale = (value > lower and (value - lower) / options.tol or 0)
-          + #members / n / 2
+      if last then
+        block.least_scale, block.most_scale = 1, n
+        result = build:stage(solve_block, block)
+      else
+        block.least_scale = (value > lower and (value - lower) / tol or 0) + #members / n / 2
         block.most_scale = block.least_scale
+        result = solve_block(block, build:unseen())
+        build:count(result)
       end
-      result = solve_block(block, settings)
       if not result.x then
         local ray = { members = members, x = result.certificate:sym() }
         result.certificate = core.join_blocks({ ray }, problem.deviations, 0)
@@ -96,10 +96,6 @@ local function solve_blocks(problem, components, options)
       end
       solved[#solved + 1] = { members = members, x = result.x }
       value, lower = result.value, result.lower_bound
-      for name, before in pairs(work) do
-        work[name] = before + result[name]
-        result[name] = work[name]
-      end
     end
   end
   if n >= WORTH_COLLECTING then
@@ -107,9 +103,7 @@ local function solve_blocks(problem, components, options)
   end
   local X, finite = core.join_blocks(solved, problem.deviations, 1)
   result.x, result.blocks, X.names = X, #components, problem.S.names
-  if not finite then
-    result.status, result.message = "diverged", "the answer overflows; rescale S"
-  end
+  likelihood.check_overflow(result, finite)
   return result
 end
 
@@ -136,8 +130,7 @@ end
 ---@param options peas.GlassoOptions
 ---@return peas.NetworkRun
 function models.glasso(S, options)
-  local began = core.clock()
-  local shared, own = certified.options(options, own_options, "glasso")
+  local build, own = certified.begin(options, own_options, "glasso")
   data.nearly_symmetric(arguments.finite_matrix(S, "glasso: S"), "glasso: S")
   if matrix.is_matrix(own.alpha or arguments.fail("glasso: the option alpha is required")) then
     data.matching(own.alpha, "glasso: alpha", S)
@@ -148,15 +141,14 @@ function models.glasso(S, options)
   if least <= 0 then
     local reason = "variable %s has the variance %g, and the penalty on its diagonal entry is %g"
     reason = reason:format(data.variable(S, i), S:get(i, i), penalties[i])
-    return certified.impossible("unbounded", reason, matrix.diag(0 * variances):set(i, i, 1))
+    local ray = matrix.diag(0 * variances):set(i, i, 1)
+    return build:finish(certified.impossible("unbounded", reason, ray))
   end
   if own.start then
     data.matching(own.start, "glasso: start", S)
   end
-  own.S, own.deviations, shared.method = S, variances:map(math.sqrt), own.method
-  local result = solve_blocks(own, data.components(S, own.alpha), shared)
-  result.seconds = core.clock() - began
-  return network.attach(result)
+  own.S, own.deviations = S, variances:map(math.sqrt)
+  return build:finish(network.attach(solve_blocks(own, data.components(S, own.alpha), build)))
 end
 
 --- The runs for a list of penalties, each started from the answer before it. Going from large to

@@ -1,7 +1,5 @@
 --- The graphical lasso along descending penalties, and the scores of its answers.
-local core = require "peas.core"
 local glasso = require("peas.models.glasso").glasso
-local merged = require "peas.merged"
 local network = require "peas.models.network"
 local trace = require("peas.run").trace
 
@@ -34,22 +32,21 @@ end
 --- converge, until it returns true. Returns the first run that does not converge.
 ---@param S peas.Matrix
 ---@param alphas number[]
----@param options table of glasso, with a `deadline` for `max_seconds`
+---@param build peas.Builder with the options of glasso
 ---@param visit fun(i: integer, run: peas.NetworkRun): boolean?
 ---@param first? integer
 ---@return peas.ModelRun?
-local function walk(S, alphas, options, visit, first)
-  local settings, before, last = merged(options), nil, nil
-  settings.deadline = nil
+local function walk(S, alphas, build, visit, first)
+  local before, last
   for i = first or 1, #alphas do
-    settings.alpha, settings.start = alphas[i], predicted(before, last, alphas[i])
-    settings.max_seconds = math.max(0, options.deadline - core.clock())
-    settings.on_iteration = options.on_iteration
+    local options = build:apart { alpha = alphas[i], start = predicted(before, last, alphas[i]) }
+    local hook = options.on_iteration
+    options.on_iteration = hook
       and function(state)
         state.alpha = alphas[i]
-        return options.on_iteration(state)
+        return hook(state)
       end
-    before, last = last, glasso(S, settings)
+    before, last = last, glasso(S, options)
     last.alpha = alphas[i]
     if last.status ~= "converged" then
       return last
@@ -64,14 +61,14 @@ end
 ---@param fold_of fun(k: integer): peas.Fold
 ---@param count integer
 ---@param alphas number[]
----@param options table
+---@param build peas.Builder
 ---@return number[] scores
 ---@return peas.ModelRun? the run that has ended the path
-function penalty_path.cross_validate(fold_of, count, alphas, options)
+function penalty_path.cross_validate(fold_of, count, alphas, build)
   local scores, weight, ending = {}, 0, nil
   for k = 1, count do
     local fold, means = fold_of(k), {}
-    ending = walk(fold.train, alphas, options, function(i, run)
+    ending = walk(fold.train, alphas, build, function(i, run)
       local total = weight * (scores[i] or 0) + fold.share * deviance(fold.test, run.x)
       means[i] = total / (weight + fold.share)
     end) or ending
@@ -117,17 +114,17 @@ end
 ---@param S peas.Matrix
 ---@param alphas number[]
 ---@param criterion peas.Criterion
----@param options table
+---@param build peas.Builder
 ---@param exhaustive? boolean
 ---@return peas.Search
-function penalty_path.search(S, alphas, criterion, options, exhaustive)
-  local path = trace({ alpha = {}, criterion = {}, edges = {} }, { "alpha", "criterion", "edges" })
+function penalty_path.search(S, alphas, criterion, build, exhaustive)
+  local path = trace({}, { "alpha", "criterion", "edges" })
   local found = { path = path }
   local function record(i, run)
     path.alpha[i], path.edges[i] = run.alpha, network.count(run.x)
     path.criterion[i] = criterion.of(i, run.x, path.edges[i])
   end
-  found.ending = walk(S, alphas, options, function(i, run)
+  found.ending = walk(S, alphas, build, function(i, run)
     record(i, run)
     if not found.best or path.criterion[i] < path.criterion[found.place] then
       found.best, found.place = run, i
@@ -138,9 +135,7 @@ function penalty_path.search(S, alphas, criterion, options, exhaustive)
       and criterion.least(staying) > path.criterion[found.place]
   end)
   function found.finish()
-    local settings = merged(options, { deadline = math.huge, verbose = false })
-    settings.on_iteration = nil
-    walk(S, found.ending and {} or alphas, settings, record, #path.alpha + 1)
+    walk(S, found.ending and {} or alphas, build:afterwards(), record, #path.alpha + 1)
     return path
   end
   return found

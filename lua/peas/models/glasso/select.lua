@@ -2,12 +2,10 @@
 --- 2010) or by cross-validation.
 local arguments = require "peas.arguments"
 local certified = require "peas.models.certified"
-local core = require "peas.core"
 local data = require "peas.models.data"
 local defer = require("peas.run").defer
 local folds = require "peas.models.glasso.folds"
 local matrix = require "peas.matrix"
-local merged = require "peas.merged"
 local observations = require "peas.models.observations"
 local penalty_path = require "peas.models.glasso.path"
 
@@ -148,24 +146,22 @@ end
 ---@param measure string
 ---@param alphas number[]
 ---@param own peas.SelectOptions
----@param options table
+---@param build peas.Builder
 ---@return peas.Search
 ---@return peas.ModelRun? the run that has ended the folds
-local function validated(estimate, measure, alphas, own, options)
+local function validated(estimate, measure, alphas, own, build)
   local count = own.folds or 5
   local fold_of = folds(estimate.rows, estimate.S, measure, count, own.seed or 1)
-  local scores, ending = penalty_path.cross_validate(fold_of, count, alphas, options)
+  local scores, ending = penalty_path.cross_validate(fold_of, count, alphas, build)
   alphas = table.move(alphas, 1, math.max(1, #scores), 1, {})
   if ending and not ending.reason and scores[1] then
     local least, place = matrix.new(scores):min()
-    alphas, scores, options =
-      { alphas[place] }, { least }, merged(options, { deadline = math.huge })
-    options.on_iteration = nil
+    alphas, scores, build = { alphas[place] }, { least }, build:afterwards()
   end
   local function held_out(i)
     return scores[i] or math.huge
   end
-  return penalty_path.search(estimate.S, alphas, { of = held_out }, options), ending
+  return penalty_path.search(estimate.S, alphas, { of = held_out }, build), ending
 end
 
 --- The graphical lasso at the best penalty of a path. The first argument is a covariance, with the
@@ -174,23 +170,21 @@ end
 ---@param options peas.SelectOptions
 ---@return peas.SelectedRun
 function models.glasso_select(given, options)
-  local began = core.clock()
-  local shared, own = certified.options(options, own_options, OWNER)
+  local build, own = certified.begin(options, own_options, OWNER)
   local estimate, measure = read(given, own)
   if estimate.least_eigenvalue and own.repair then
     estimate.S, estimate.least_eigenvalue = observations.repaired(estimate.S), nil
   end
   local S, n = estimate.S, own.samples or estimate.samples
   local alphas = own.alphas or default_alphas(S)
-  shared.method, shared.penalize_diagonal = own.method, own.penalize_diagonal
-  shared.deadline = began + (shared.max_seconds or math.huge)
+  build.options.penalize_diagonal = own.penalize_diagonal
 
   local found, ending
   if own.criterion == "cv" then
-    found, ending = validated(estimate, measure, alphas, own, shared)
+    found, ending = validated(estimate, measure, alphas, own, build)
   else
     local criterion = penalty_path.ebic(S, n, own.gamma or 0.5)
-    found = penalty_path.search(S, alphas, criterion, shared, own.exhaustive)
+    found = penalty_path.search(S, alphas, criterion, build, own.exhaustive)
   end
   ending = ending and not ending.reason and ending or found.ending or ending
 
@@ -204,8 +198,7 @@ function models.glasso_select(given, options)
     run.warning = run.warnings[1] and table.concat(run.warnings, "; ")
   end
   run.criterion, run.samples, run.alphas = own.criterion or "ebic", n, alphas
-  run.seconds = core.clock() - began
-  return defer(run, { path = found.finish })
+  return build:finish(defer(run, { path = found.finish }))
 end
 
 return models

@@ -1,4 +1,5 @@
 --- One block of the graphical lasso as a sum of functions, for the methods of peas.solve.
+local merged = require "peas.merged"
 local certified = require "peas.models.certified"
 local core = require "peas.core"
 local data = require "peas.models.data"
@@ -40,20 +41,11 @@ return function(block, options, lower)
     return free and X:hadamard(free) or X
   end
 
-  --- The best multiple of X is n/cost times X. There is none unless the cost is positive.
   ---@param X peas.Matrix
-  ---@param U peas.Matrix
+  ---@param W peas.Matrix a point of the dual, once it is moved to within α of S
   ---@return peas.Bounds
-  local function bounds(X, U)
-    local dual = (S + U:at_most(alpha):at_least(-alpha)):logdet()
-    certified.free_temporaries(S)
-    local cost = S:dot(X) + weights:dot(X:abs())
-    local logdet = cost > 0 and X:logdet() or nil
-    return {
-      x = logdet and X * (n / cost),
-      value = logdet and block.known_value - logdet - n * math.log(n / cost) + n,
-      lower = dual and block.known_lower + dual + n,
-    }
+  local function bounds(X, W)
+    return core.glasso_bounds(merged(block, { x = X, multiplier = W }))
   end
 
   local start = block.start and allowed(block.start)
@@ -76,14 +68,11 @@ return function(block, options, lower)
     f = f,
     start = start,
     fallback = { lower = lower },
-    first = bounds(start, shrinkage(S, alpha)),
+    first = bounds(start, S + shrinkage(S, alpha)),
     bounds = function(state)
-      local U = f.terms and (state:subgradient(2) - S):sym() or 0 * S
-      return bounds(allowed(state.y:sym()), U)
+      return bounds(allowed(state.y:sym()), f.terms and state:subgradient(2):sym() or S)
     end,
-    scale = function(value)
-      return math.max(block.least_scale, math.min(math.abs(value), block.most_scale))
-    end,
+    scale = certified.clamped(block.least_scale, block.most_scale),
     order = 2,
     step = 0.5,
     impossible = "no positive definite matrix lies within alpha of S; raise alpha",

@@ -3,7 +3,6 @@
 --- Its dual: maximise Σₖ wₖ(log det(Sₖ + Uₖ/wₖ) + n) over the subgradients U of P at 0.
 local arguments = require "peas.arguments"
 local certified = require "peas.models.certified"
-local core = require "peas.core"
 local data = require "peas.models.data"
 local fn = require "peas.fn"
 local likelihood = require "peas.models.likelihood"
@@ -93,7 +92,7 @@ local function state_problem(S, w, penalise, offset)
     bounds = function(state)
       return bounds(penalty.read(state))
     end,
-    scale = likelihood.scale(n * #S),
+    scale = certified.clamped(1, n * #S),
     order = 2,
     step = 0.5,
     impossible = "no positive definite matrices lie within the penalties of S; raise alpha",
@@ -166,22 +165,21 @@ local FIELDS = {
 ---@param options peas.JointOptions
 ---@return peas.JointRun
 function models.joint_glasso(covariances, options)
-  local began = core.clock()
-  local shared, own = certified.options(options, own_options, "joint_glasso")
+  local build, own = certified.begin(options, own_options, "joint_glasso")
   local S, w = read(covariances, own)
   local A = likelihood.off_diagonal(own.alpha, OWNER .. "alpha", S[1])
   local B = likelihood.off_diagonal(own.beta, OWNER .. "beta", S[1])
   B = own.fuse_diagonal and 0 * B + own.beta or B
   local mean_weight, variances = (matrix.new(w) / #w):sum(), 0
   for k, own_S in ipairs(S) do
-    local refusal = likelihood.without_variance(own_S, " in class " .. k)
-    if refusal and own.fuse_diagonal then
-      arguments.fail(OWNER .. "%s", refusal.message:match(": (.*)"))
-    elseif refusal then
-      refusal.certificate = each(S, function(_, l)
-        return (l == k and 1 or 0) * refusal.certificate
+    local cause, ray = likelihood.without_variance(own_S)
+    if cause and own.fuse_diagonal then
+      arguments.fail(OWNER .. "%s in class %d", cause, k)
+    elseif cause then
+      local rays = each(S, function(_, l)
+        return (l == k and 1 or 0) * ray
       end)
-      return refusal
+      return build:finish(certified.impossible("unbounded", cause .. " in class " .. k, rays))
     end
     w[k] = w[k] / mean_weight
     variances = variances + w[k] / #w * own_S:diagonal()
@@ -198,18 +196,15 @@ function models.joint_glasso(covariances, options)
     return penalty(X, scaled(A) / mean_weight, scaled(B) / mean_weight, own.ordered)
   end
   local problem = state_problem(each(S, scaled), w, penalise, #w * variances:map(math.log):sum())
-  local run = new_run(solve(problem, shared), FIELDS)
+  local run = new_run(build:stage(solve, problem), FIELDS)
   if run.x then
     run.x = each(run.x, scaled)
     run.value, run.lower_bound = mean_weight * run.value, mean_weight * run.lower_bound
-    if not matrix.block(run.x):is_finite() then
-      run.status, run.message = "diverged", "the answer overflows; rescale S"
-    end
+    likelihood.check_overflow(run, matrix.block(run.x):is_finite())
   else
     run.certificate = each(run.certificate, scaled)
   end
-  run.seconds = core.clock() - began
-  return run
+  return build:finish(run)
 end
 
 return models

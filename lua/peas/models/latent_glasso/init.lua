@@ -3,7 +3,6 @@
 --- Its dual: maximise log det(S + U) + n over |U| ≤ α and U ⪰ −βI.
 local arguments = require "peas.arguments"
 local certified = require "peas.models.certified"
-local core = require "peas.core"
 local data = require "peas.models.data"
 local fn = require "peas.fn"
 local likelihood = require "peas.models.likelihood"
@@ -66,7 +65,7 @@ local function state_problem(S, W, b, offset)
       local sparse = sparsity:prox(state:at(X) + U, 1):sym()
       return bounds(sparse, factors:prox(state:at(L) + state:multiplier(on_L), 1):sym(), U)
     end,
-    scale = likelihood.scale(n),
+    scale = certified.clamped(1, n),
     order = 1,
     step = 1,
     impossible = "no positive definite matrix lies within the penalties of S; raise alpha and beta",
@@ -82,20 +81,20 @@ end
 ---@param options peas.LatentOptions
 ---@return peas.LatentRun
 function models.latent_glasso(covariance, options)
-  local began = core.clock()
+  local build, own = certified.begin(options, own_options, "latent_glasso")
   local S = data.symmetric(covariance, "latent_glasso: S")
-  local shared, own = certified.options(options, own_options, "latent_glasso")
   local W = likelihood.off_diagonal(own.alpha, "latent_glasso: alpha", S)
   local beta = arguments.positive(own.beta, "latent_glasso: beta")
-  local refusal = likelihood.without_variance(S)
-  if refusal then
-    refusal.certificate = { sparse = refusal.certificate, low_rank = 0 * S }
-    return refusal
+  local cause, ray = likelihood.without_variance(S)
+  if cause then
+    return build:finish(
+      certified.impossible("unbounded", cause, { sparse = ray, low_rank = 0 * S })
+    )
   end
   local variances = S:diagonal()
   local units, offset = data.outer(variances:map(math.sqrt)), variances:map(math.log):sum()
   local problem = state_problem(S:quotient(units), W:quotient(units), beta / variances, offset)
-  local run = new_run(certified.solve(problem, shared))
+  local run = new_run(build:stage(certified.solve, problem))
   local parts = run.x or run.certificate
   if run.x then
     local values = parts.low_rank:eigenvalues()
@@ -108,12 +107,9 @@ function models.latent_glasso(covariance, options)
   if run.x then
     run.sparse, run.low_rank, run.x = parts.sparse, parts.low_rank, parts.sparse - parts.low_rank
     run.x.names = S.names
-    if not run.x:is_finite() then
-      run.status, run.message = "diverged", "the answer overflows; rescale S"
-    end
+    likelihood.check_overflow(run, run.x:is_finite())
   end
-  run.seconds = core.clock() - began
-  return network.attach(run)
+  return build:finish(network.attach(run))
 end
 
 return models

@@ -50,6 +50,9 @@ local function split(problem, first, options)
     return found
   end
 
+  if first then
+    certified.free_temporaries(M)
+  end
   local start = first and first.x or matrix.zeros(M.rows, M.cols)
   local result = certified.solve({
     -- The sparse term comes last, so that its prox gives the answer and `sparse` has exact zeros.
@@ -75,20 +78,18 @@ end
 ---@param options peas.SolveOptions
 ---@return peas.ModelRun run for M, with the lower bound `unclipped` for M + excess
 local function separate(problem, options)
-  local first, gave_up
-  if staged.is_wanted("alm", options) then
-    -- At this step, the first iteration takes the entries above the typical size for errors.
-    local step = options.step or problem.typical / problem.weight
-    first, gave_up = staged.first("alm", core.rpca_alm, merged(problem, { step = step }), options)
-    if not gave_up then
-      first.lower_bound, first.lower, first.size = first.lower, nil, nil
-      return first
-    end
-    certified.free_temporaries(problem.M)
-  end
-  return staged.second("alm", first, options, function(rest)
-    return split(problem, first, rest)
-  end)
+  -- At this step, the first iteration takes the entries above the typical size for errors.
+  local step = options.step or problem.typical / problem.weight
+  local result = staged.solve({
+    name = "alm",
+    loop = core.rpca_alm,
+    settings = staged.is_wanted("alm", options) and merged(problem, { step = step }) or nil,
+    split = function(first, rest)
+      return split(problem, first, rest)
+    end,
+  }, options)
+  result.lower_bound, result.lower, result.size = result.lower_bound or result.lower, nil, nil
+  return result
 end
 
 --- Splits M into `low_rank` + `sparse` by minimising ‖L‖* + weight ‖observed(M − L)‖₁.
@@ -97,37 +98,35 @@ end
 ---@param options? peas.RobustOptions
 ---@return peas.ModelRun run with `low_rank` (which is `x`), `sparse` and `rank`
 function models.robust_pca(given, options)
-  local began, M, mask = core.clock(), arguments.matrix(given, "robust_pca: M"), nil
+  local build, own = certified.begin(options, own_options, "robust_pca")
+  local M, mask = arguments.matrix(given, "robust_pca: M"), nil
   if not M:is_finite() then
     M, mask = data.observed(given, "robust_pca: M")
   end
-  local shared, own = certified.options(options, own_options, "robust_pca")
   local weight = own.weight or 1 / math.sqrt(math.max(M.rows, M.cols))
   local count = mask and math.max(1, mask:sum()) or M.rows * M.cols
   local total, level = core.rpca_sizes(M)
   local problem =
     { M = M, mask = mask, weight = weight, typical = total > 0 and total / count or 1 }
   local result
-  shared.method = own.method
   -- L depends on the sign of an error, not on its size, and a huge one would round L's digits away.
   -- So such entries are clipped, and the answer is kept if the gap holds without the clipping too.
   if level then
     local clipped = M:at_most(level):at_least(-level)
     local changes =
       { M = clipped, excess = M - clipped, typical = core.rpca_sizes(clipped) / count }
-    local trial = separate(merged(problem, changes), shared)
+    local trial = build:stage(separate, merged(problem, changes))
     local more = observed(problem, (M - trial.x):abs() - (clipped - trial.x):abs()):sum()
     local value, lower = trial.value + weight * more, trial.unclipped
     trial.value, trial.lower_bound, trial.gap =
       value, lower, math.max(trial.gap, (value - lower) / value)
-    result = (trial.status ~= "converged" or trial.gap <= shared.tol) and trial
+    result = (trial.status ~= "converged" or trial.gap <= build.options.tol) and trial
   end
-  result = result or separate(problem, shared)
+  result = result or build:stage(separate, problem)
   result.x = M.symmetric and core.mark_symmetric(result.x) or result.x
   result.low_rank, result.sparse, result.unclipped = result.x, observed(problem, M - result.x), nil
   result.low_rank.names, result.sparse.names = given.names, given.names
-  result.seconds = core.clock() - began
-  return result
+  return build:finish(result)
 end
 
 return models

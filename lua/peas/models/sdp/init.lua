@@ -1,12 +1,13 @@
 --- Semidefinite programs from files in SDPA's sparse format. docs/sdp.md describes them.
+local Builder = require "peas.solve.builder"
 local arguments = require "peas.arguments"
-local attempts_for = require "peas.models.sdp.attempts"
 local core = require "peas.core"
 local file = require "peas.io.file"
 local merged = require "peas.merged"
 local runs = require "peas.run"
 local sdpa = require "peas.io.sdpa"
 local solution = require "peas.models.sdp.solution"
+local solve = require "peas.solve"
 local statement = require "peas.models.sdp.statement"
 
 ---@class peas.SdpOptions: peas.SolveOptions
@@ -24,6 +25,9 @@ local SLACK = 10
 local ROUNDING = 1e-10
 --- A solve whose figures miss that goes on with a tenth of its tolerance, at most this often.
 local MOST_REFINEMENTS = 4
+--- A solve that has doubled the heap, to over this many kilobytes, is followed by a collection.
+--- What comes next then reuses its workspaces, and does not add to the peak.
+local WORTH_COLLECTING = 4096
 
 --- What a run leaves for a later one. Its own metatable holds that, out of the user's sight.
 ---@param run any
@@ -46,6 +50,18 @@ local methods = {}
 function methods:write(path)
   has_solution(self, "the argument before the colon of run:write")
   sdpa.write_solution(path, self.x, self.X, self.Y)
+end
+
+---@param dual { f: peas.Problem, start: peas.Run? }
+---@param options peas.SolveOptions
+---@return peas.Run
+local function solve_dual(dual, options)
+  local held = collectgarbage("count") or 0
+  local run = solve(dual.f, dual.start, options)
+  if (collectgarbage("count") or 0) > math.max(2 * held, WORTH_COLLECTING) then
+    collectgarbage()
+  end
+  return run
 end
 
 --- The solution in a solve of the dual, and its error; nothing if a number has overflowed.
@@ -83,16 +99,19 @@ end
 --- primal program may be so too, and the same program with c = 0 tells.
 ---@param stated peas.StatedProgram
 ---@param run peas.Run
----@param attempts peas.Attempts
+---@param build peas.Builder
 ---@param allowed number
 ---@return table
-local function without_solution(stated, run, attempts, allowed)
+local function without_solution(stated, run, build, allowed)
   if run.reason == "unbounded" then
     return infeasible(stated, run)
   end
   local c = stated.program.c
   local costless = statement.new(merged(stated.program, { c = 0 * c }))
-  local search = attempts:solve(costless.f, nil, attempts.options.tol, true)
+  local left = build:apart()
+  local limits = { tol = left.tol, max_iter = left.max_iter, max_seconds = left.max_seconds }
+  local search = solve_dual({ f = costless.f }, limits)
+  build:count(search)
   if search.reason == "unbounded" then
     return infeasible(costless, search)
   elseif not run.reason then
@@ -114,23 +133,23 @@ end
 --- Solves until the recomputed figures bear out the solver's test, or it gives up.
 ---@param stated peas.StatedProgram
 ---@param start? peas.Run
----@param attempts peas.Attempts
+---@param build peas.Builder
 ---@return table fields
 ---@return peas.Run? last the solve that the solution comes from
-local function outcome(stated, start, attempts)
-  local tol, run = attempts.options.tol, start
+local function outcome(stated, start, build)
+  local tol, run = build.options.tol, start
   local allowed, found, worst = math.max(SLACK * tol, ROUNDING), nil, nil
   for refinement = 0, MOST_REFINEMENTS do
-    run = attempts:solve(stated.f, run, tol / 10 ^ refinement)
+    run = build:stage(solve_dual, { f = stated.f, start = run }, { tol = tol / 10 ^ refinement })
     if run.reason or run.status == "diverged" then
-      return without_solution(stated, run, attempts, allowed)
+      return without_solution(stated, run, build, allowed)
     end
     found, worst = solution_of(stated, run)
     if not found then
       return { status = "diverged", message = "a number overflowed", value = 0 / 0 }
     elseif run.status ~= "converged" or worst <= allowed then
-      -- What the solver says of its own x after the semicolon is about Y.
-      found.status, found.message = run.status, (run.message:gsub("; x m.*", ""))
+      -- The solver's remarks on its own x would be about Y.
+      found.status, found.message = run.status, getmetatable(run).verdict
       return found, run
     end
   end
@@ -158,21 +177,18 @@ local sdp = {}
 ---@return peas.SdpRun
 function sdp.solve(program, options, began)
   options = merged({ tol = 1e-7, max_iter = 10000 }, arguments.options(options, CHECKS, "sdp"))
-  local attempts, earlier = attempts_for(options, began or core.clock()), ending_of(options.start)
-  options.start, options.max_entries = nil, nil
+  local build, earlier = Builder.new(options, began), ending_of(options.start)
+  options.start, options.max_entries, build.negated = nil, nil, true
   if earlier then
     check_shape(program, earlier.stated.program)
   end
   local stated = statement.new(program, earlier and earlier.stated)
   local start = earlier and statement.start(stated, earlier.stated, earlier.run)
-  local fields, last = outcome(stated, start, attempts)
-  local run = runs.new(merged(attempts.totals, fields), nil, methods)
-  run.sizes, run.seconds = program.sizes, core.clock() - attempts.began
+  local fields, last = outcome(stated, start, build)
+  local run = runs.new(merged(build.totals, fields), nil, methods)
+  run.sizes, run.convex = program.sizes, true
   getmetatable(run).sdp_ending = last and { run = last, stated = stated }
-  if options.verbose then
-    print(run)
-  end
-  return run
+  return build:finish(run)
 end
 
 --- Solves min cᵀx over Σ xᵢFᵢ − F₀ ⪰ 0, from a file in SDPA's sparse format.

@@ -43,11 +43,7 @@ local function inside(M, scale)
   end
   certified.free_temporaries(M)
   local moved = shifted(M, MARGIN * scale)
-  local is_definite, problem = pcall(moved.chol, moved)
-  if not is_definite and not tostring(problem):find("not positive definite") then
-    error(problem, 0)
-  end
-  return is_definite and moved or shifted(psd:prox(M, 1), MARGIN * scale)
+  return moved:logdet() and moved or shifted(psd:prox(M, 1), MARGIN * scale)
 end
 
 --- The Frobenius norm of a matrix that is given by cone.

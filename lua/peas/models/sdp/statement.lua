@@ -42,14 +42,7 @@ function statement.new(program, earlier)
     local g = cone.cost.count > 0 and set + fn.linear(cols > 1 and cost:sym() or cost) or set
     variables[k], terms[k], measurements[k] = Y, g:at(Y), cone.map * Y:reshape(rows * cols, 1)
   end
-  local measured = total(measurements, 1, #measurements)
-  -- Equations that fix a vector would merge with its bounds into one term, whose run has no
-  -- residuals. An unknown that is held at 0 keeps the problem a sum.
-  if expression.identity_of(measured) then
-    variables.spare = variables.spare or expression.variable(1)
-    measured, terms[#terms + 1] = measured + variables.spare, variables.spare:equals(0)
-  end
-  local equations = measured:equals(program.c)
+  local equations = total(measurements, 1, #measurements):equals(program.c)
   return {
     program = program,
     pieces = pieces,
@@ -89,9 +82,6 @@ function statement.start(stated, earlier, run)
     return run
   end
   local parts, start = statement.parts(earlier, run.x), {}
-  if stated.variables.spare then
-    start[stated.variables.spare] = matrix.zeros(1, 1)
-  end
   for k, Y in ipairs(stated.variables) do
     local rows, part = stated.pieces[k].rows, parts[stated.pieces[k].cone]
     part = rows and part:select(rows, rows) or part
