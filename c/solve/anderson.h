@@ -12,7 +12,7 @@ typedef struct {
     int depth;                /* how many differences are kept */
     int seen;                 /* points since the last reset; 0 resets */
     double *plain, *residual; /* z + r and r at the last point */
-    /* Differences of those in a ring, each pair in units of ‖r‖ at its time. They only steer the
+    /* Differences of those in a ring, each pair in units of `norm` at its time. They only steer the
      * next point, whose residual is computed afresh, so single precision costs no accuracy. */
     float *plains, *residuals;
     double squares[PEAS_ANDERSON_MEMORY];                    /* of the norms of `plains` */
@@ -23,8 +23,8 @@ typedef struct {
 peas_anderson peas_anderson_new(peas_context *context, size_t size, bool brief);
 void peas_anderson_discard(peas_anderson *anderson);
 
-/* Replaces z, whose residual r has the given norm, by the next point. Returns false if that is the
- * plain z + r. */
+/* Replaces z, whose residual is r, by the next point. Returns false if that is the plain z + r.
+ * `norm` is ‖r‖, or a bound on the distance to the fixed point, and limits the extrapolation. */
 bool peas_anderson_step(peas_anderson *anderson, double *z, const double *r, double norm);
 
 #endif

@@ -13,6 +13,10 @@ enum { MOST_EVALUATIONS = 200 };
 /* That step is shorter by at least this factor. The limit on the step rises by it again after a
  * solve that took under this share of the evaluations. */
 #define RETREAT 4
+/* So many accelerated evaluations alternate with as many plain ones. A short history stagnates on a
+ * wide spectrum, and its extrapolations keep exciting the steep directions, which holds β down.
+ * Plain steps damp those directions, so that β can grow to suit the flat ones. */
+enum { STRETCH = 32 };
 /* Differences below this share of their terms are too much rounding to say anything about β. */
 #define SIGNIFICANT 1e-7
 /* At a smaller cosine between Mx − My and x − y, no usable β exists. */
@@ -92,7 +96,10 @@ static peas_code solve(resolvent *f, const double *y, double step, int *evaluati
             return PEAS_OK;
         peas_scale(n, -t, f->work, f->work);
         peas_copy(n, f->kept.z, f->trial.z);
-        bool extrapolated = peas_anderson_step(&f->anderson, f->trial.z, f->work, move);
+        if (*evaluations / STRETCH % 2 == 1)
+            f->anderson.seen = 0;
+        /* The root may be as far as ‖F‖, which is 1/t plain steps. */
+        bool extrapolated = peas_anderson_step(&f->anderson, f->trial.z, f->work, f->kept.misfit);
         if (!peas_all_finite(n, f->trial.z))
             return PEAS_NOT_FINITE;
         f->base.context->poll(f->base.context);
@@ -139,7 +146,7 @@ peas_operator *peas_resolvent_of_map(peas_operator *map, double cocoercivity) {
     f->map = map;
     f->beta = cocoercivity;
     f->longest = INFINITY;
-    f->anderson = (peas_anderson){.context = map->context, .size = map->size};
+    f->anderson = peas_anderson_new(map->context, map->size, false);
     double **arrays[] = {&f->kept.z,      &f->kept.image, &f->trial.z,
                          &f->trial.image, &f->at_y,       &f->work};
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
