@@ -67,7 +67,8 @@ local run = {
   nonconvex_note = "; f is nonconvex, so a better point may exist",
 }
 
----@alias peas.Columns { gap?: boolean, residuals?: boolean, method?: boolean } beyond the usual
+--- What a loop can record beyond the usual columns. An error calls what it runs on the `subject`.
+---@alias peas.Columns table<"gap"|"residuals"|"method"|"envelope"|"subject", any>
 
 --- The names of a trace's columns.
 ---@param record? string[] those that the user asked for

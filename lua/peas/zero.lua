@@ -49,35 +49,6 @@ local function as_function(operator, start, counter)
   }
 end
 
----@param form peas.Form
----@param options table
----@return peas.LoopSettings
-local function loop_settings(form, options)
-  local start, previous = form.start, options.previous
-  local velocity = math.sqrt(start.rows * start.cols)
-  if previous then
-    velocity = (start - arguments.shaped(previous, "zero: previous", start.rows, start.cols)):norm()
-    if velocity == 0 then
-      arguments.fail("zero: previous must differ from start")
-    end
-  end
-  local method = methods.by_name[options.method](form, options)
-  for _, name in ipairs(options.record or {}) do
-    if name == "prox_value" then
-      arguments.fail('zero: record: "prox_value" needs an envelope, and an operator is not one')
-    end
-  end
-  return {
-    statement = form.statement,
-    zero = true,
-    single = true,
-    method = method,
-    adaptive = method.adaptive,
-    average = options.average,
-    first_velocity = velocity,
-  }
-end
-
 --- Finds an x with 0 ∈ A(x). Misuse raises an error; a numerical outcome is the run's status.
 ---@param operator peas.Operator
 ---@param start peas.Matrix|peas.Run
@@ -103,10 +74,18 @@ local function zero(operator, start, options)
   local counter = { calls = 0 }
   local f = as_function(operator, start, counter)
   local form = forms.new(f, { matrix = start }, { method = options.method, spectral = false })
-  local build, settings = Builder.new(options, began), loop_settings(form, options)
-  settings.cocoercivity = operator.map and (operator.cocoercivity or math.huge)
-  settings.first_residual = earlier
-  local run = build:loop(core.solve, settings, form, { gap = options.gap ~= nil })
+  local build, method = Builder.new(options, began), methods.by_name[options.method](form, options)
+  local run = build:loop(core.solve, {
+    statement = form.statement,
+    zero = true,
+    single = true,
+    cocoercivity = operator.map and (operator.cocoercivity or math.huge),
+    method = method,
+    adaptive = method.adaptive,
+    average = options.average,
+    first_velocity = build:first_velocity(start),
+    first_residual = earlier,
+  }, form, { gap = options.gap ~= nil, subject = "an operator" })
   finish(run, form, false)
   run.method, run.evaluations, run.residual = options.method, counter.calls, run.value
   getmetatable(run).first_residual = earlier or run.trace.value[operator.map and 1 or 2]

@@ -242,3 +242,13 @@ describe("peas sdp", function()
     end
   end)
 end)
+
+describe("a program whose equations fix its only block", function()
+  it("is one term, and has residuals in its trace", function()
+    -- min 2x over x ≥ 3
+    local run = solve("1\n1\n1\n2\n0 1 1 1 3\n1 1 1 1 1\n")
+    assert.same({ "converged", 3, 6 }, { run.status, run.x[1], run.value })
+    local trace, last = run.trace, run.iterations + 1
+    assert.same({ 0, 0 }, { trace.primal_residual[last], trace.dual_residual[last] })
+  end)
+end)

@@ -20,9 +20,9 @@ local solve = require "peas.solve"
 ---@field first peas.Bounds what is known before iterating
 ---@field fallback? peas.Bounds a poor point that is known to be feasible
 ---@field bounds fun(state: peas.State): peas.Bounds
----@field scale fun(value: number, best: peas.Bounds): number what the gap is relative to
----@field order number the gap falls like this power of the residual
----@field step number the first step, unless the user gives one
+---@field scale? fun(value: number, best: peas.Bounds): number of the gap; the value by default
+---@field order? number the gap falls like this power of the residual; 1 by default
+---@field step? number the first step, unless the user gives one; 1 by default
 ---@field impossible? string why it has no solution, if the solver proves that
 ---@field proof? fun(certificate: any): peas.Matrix the solver's certificate in the model's terms
 ---@field doubt? string what it may mean if the gap stays infinite
@@ -112,9 +112,8 @@ function certified.solve(problem, options)
     best = bounds.x and bounds.value <= best.value and bounds or best
     lower = math.max(lower, bounds.lower or lower)
     local width = best.value - lower
-    gap = width <= 0 and 0
-      or width < math.huge and width / problem.scale(best.value, best)
-      or math.huge
+    local scale = problem.scale and best.x and problem.scale(best.value, best) or best.value
+    gap = width <= 0 and 0 or width < math.huge and width / scale or math.huge
   end
   learn(problem.fallback or {})
   learn(problem.first)
@@ -123,14 +122,14 @@ function certified.solve(problem, options)
   local first_gap, solved = gap, gap <= options.tol
 
   local settings = merged(
-    { step = problem.step, equilibrate = false },
+    { step = problem.step or 1, equilibrate = false },
     options,
     { spectral = false }
   )
   local is_due, measured = core.gap_schedule(PATIENCE, PATIENCE)
   settings.max_iter = solved and 0 or settings.max_iter
   function settings.gap(state)
-    local k, work, signal = state.k, state.decompositions, state.grad_norm ^ problem.order
+    local k, work, signal = state.k, state.decompositions, state.grad_norm ^ (problem.order or 1)
     if k == settings.max_iter or is_due(k, work, signal, 2 * options.tol) then
       learn(problem.bounds(state))
       certified.free_temporaries(problem.start)

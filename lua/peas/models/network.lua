@@ -86,16 +86,31 @@ function network.edges(P)
   return network.listed(edges)
 end
 
+--- f of a matrix, or of each in a list by class.
+---@param f fun(X: peas.Matrix): any
+---@param X peas.Matrix|peas.Matrix[]
+---@return any
+local function by_class(f, X)
+  if matrix.is_matrix(X) then
+    return f(X)
+  end
+  local results = {}
+  for k, own in ipairs(X) do
+    results[k] = f(own)
+  end
+  return results
+end
+
 ---@type table<string, fun(run: table): any>
 local FIELDS = {
   partial_correlation = function(run)
-    return network.partial_correlation(run.sparse or run.x)
+    return by_class(network.partial_correlation, run.sparse or run.x)
   end,
   covariance = function(run)
-    return network.covariance(run.x)
+    return by_class(network.covariance, run.x)
   end,
   edges = function(run)
-    return network.edges(run.partial_correlation)
+    return by_class(network.edges, run.partial_correlation)
   end,
 }
 

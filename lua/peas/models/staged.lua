@@ -50,10 +50,7 @@ end
 function staged.solve(problem, options)
   local build, first = Builder.new(options), nil
   if problem.settings then
-    if select(2, run.columns(options.record, {})).prox_value then
-      arguments.fail('record: "prox_value" needs an envelope, and this model is not one')
-    end
-    local has = { gap = true, residuals = true, method = true }
+    local has = { gap = true, residuals = true, method = true, subject = "this model" }
     first = build:loop(problem.loop, problem.settings, VIEW, has)
     if first and not first.gave_up then
       first.method, first.convex = problem.name, true

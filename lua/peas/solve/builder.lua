@@ -1,5 +1,6 @@
 --- Builds a run from one or more stages. The user sees one trace, one set of limits and of counts,
 --- and with `verbose` one table that ends on the run which is returned.
+local arguments = require "peas.arguments"
 local core = require "peas.core"
 local hooks = require "peas.solve.hooks"
 local merged = require "peas.merged"
@@ -24,6 +25,18 @@ function Builder.new(options, began)
     { options = options, began = began or core.clock(), totals = totals },
     Builder
   )
+end
+
+--- ‖Y₀ − Y₋₁‖ for the first row of the trace. The methods know Y₋₁ by nothing else.
+---@param X peas.Matrix the start
+---@return number
+function Builder:first_velocity(X)
+  local previous = self.options.previous
+  local velocity = previous and (X - arguments.shaped(previous, "previous", X.rows, X.cols)):norm()
+  if velocity == 0 then
+    arguments.fail("previous must differ from start")
+  end
+  return velocity or math.sqrt(X.rows * X.cols)
 end
 
 --- The options for a solve that has a trace and a limit on iterations of its own, in the time that
@@ -138,6 +151,9 @@ end
 function Builder:loop(loop, settings, form, has)
   local options = self.options
   local columns, listed = run.columns(options.record, has)
+  if listed.prox_value and not has.envelope then
+    arguments.fail('record: "prox_value" needs an envelope, and %s is not one', has.subject)
+  end
   settings.tol, settings.max_iter = options.tol or 1e-10, options.max_iter or 1000
   settings.max_seconds, settings.began = options.max_seconds or math.huge, self.began
   settings.columns = listed

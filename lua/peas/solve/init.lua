@@ -23,30 +23,10 @@ local function check_problem(f, start, options)
   elseif node.needs_square(f) and start.rows ~= start.cols then
     arguments.fail("start must be square for a function of eigenvalues, got %s", got)
   end
-  if options.previous then
-    arguments.shaped(options.previous, "previous", start.rows, start.cols)
-  end
   local needs = methods.needs_prox[options.method]
   if needs == "whole" or needs == "terms" and not node.splits(f) then
     node.require(f, "has_prox", ('method "%s"'):format(options.method))
   end
-  for _, name in pairs(options.record or {}) do
-    if name == "prox_value" and f.kind ~= "moreau_envelope" then
-      arguments.fail('record: "prox_value" needs an envelope, and %s is not one', f)
-    end
-  end
-end
-
---- ‖Y₀ − Y₋₁‖, the only trace of Y₋₁ in the methods.
----@param start peas.Matrix
----@param previous? peas.Matrix
----@return number
-local function first_velocity(start, previous)
-  local velocity = previous and (start - previous):norm() or math.sqrt(start.rows * start.cols)
-  if velocity == 0 then
-    arguments.fail("previous must differ from start")
-  end
-  return velocity
 end
 
 ---@param form peas.Form
@@ -99,16 +79,18 @@ local function solve(f, from, options)
   end
   options = arguments.options(options, checks, "solve")
   check_problem(f, start.matrix, options)
-  local velocity = first_velocity(start.matrix, options.previous)
+  local build = Builder.new(options, began)
+  local velocity = build:first_velocity(start.matrix)
   local form = forms.new(f, start, options, written)
   local settings = loop_settings(form, options)
   settings.first_velocity = velocity
   settings.multipliers = not form.space and starts.multipliers(start.earlier, form.statement) or nil
   settings.admm_step = settings.admm_step or settings.multipliers and start.earlier.admm_step
 
-  local build, as_sum = Builder.new(options, began), not form.single or written ~= nil
+  local as_sum = not form.single or written ~= nil
   build:count { decompositions = form.space and form.space ~= start.spectrum and 1 or 0 }
   local has = { gap = options.gap ~= nil, residuals = as_sum, method = as_sum }
+  has.envelope, has.subject = f.kind == "moreau_envelope", f
   local result = build:loop(core.solve, settings, form, has)
   if result.reason == "unbounded" then
     confirm_feasible(result, settings, form.start)

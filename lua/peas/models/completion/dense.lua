@@ -13,12 +13,6 @@ local spectral_norm = fn.spectral_norm()
 --- the observed cells, which is of the size of the gap and has full rank.
 local RANK_SHARE, RANK_SHARE_OF_FIT = 1e-10, 1e-6
 
----@param value number
----@return number
-local function itself(value)
-  return value
-end
-
 --- Minimise ½‖observed(X − M)‖² + mu ‖X‖*. The dual: maximise ⟨Y, M⟩ − ½‖Y‖² over ‖Y‖₂ ≤ mu.
 ---@param M peas.Matrix
 ---@param mask peas.Matrix
@@ -47,9 +41,6 @@ local function penalised(M, mask, mu)
       return subgradient and bounds(X, subgradient:dot(X))
         or bounds(state.y, fn.nuclear(mu)(state.y))
     end,
-    scale = itself,
-    order = 1,
-    step = 1,
   }
 end
 
@@ -73,8 +64,6 @@ local function exact_fit(M, mask)
       local lower = size > 0 and math.abs(Y:dot(M)) / size or 0
       return { x = X, value = X:singular_values():sum(), lower = lower }
     end,
-    scale = itself,
-    order = 1,
     step = values[1] > 0 and values[1] / 4 or 1,
   }
 end

@@ -38,8 +38,6 @@ local function find_room(problem, options)
     scale = function(value)
       return math.max(-value, NO_ROOM)
     end,
-    order = 1,
-    step = 1,
   }, options)
 end
 

@@ -185,7 +185,6 @@ return function(problem, options)
       return math.max(value, 1e-12 * G:norm() ^ 2)
     end,
     order = only_diagonal and 1.5 or 1,
-    step = 1,
     impossible = reason,
     proof = function(blocks)
       return blocks[2]:sym()

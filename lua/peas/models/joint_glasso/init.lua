@@ -142,23 +142,6 @@ local function read(covariances, own)
   return S, w
 end
 
---- A field of the run that is made from each class's precision matrix when it is first read.
----@param f fun(X: peas.Matrix): any
----@return fun(run: peas.JointRun): table?
-local function by_class(f)
-  return function(run)
-    return run.x and each(run.x, f)
-  end
-end
-
-local FIELDS = {
-  partial_correlation = by_class(network.partial_correlation),
-  covariance = by_class(network.covariance),
-  edges = by_class(function(X)
-    return network.edges(network.partial_correlation(X))
-  end),
-}
-
 --- Sparse inverses of the covariances of several classes, which share their edges ("group") or the
 --- values of their entries ("fused").
 ---@param covariances peas.Matrix[]
@@ -196,7 +179,7 @@ function models.joint_glasso(covariances, options)
     return penalty(X, scaled(A) / mean_weight, scaled(B) / mean_weight, own.ordered)
   end
   local problem = state_problem(each(S, scaled), w, penalise, #w * variances:map(math.log):sum())
-  local run = new_run(build:stage(solve, problem), FIELDS)
+  local run = new_run(build:stage(solve, problem))
   if run.x then
     run.x = each(run.x, scaled)
     run.value, run.lower_bound = mean_weight * run.value, mean_weight * run.lower_bound
@@ -204,7 +187,7 @@ function models.joint_glasso(covariances, options)
   else
     run.certificate = each(run.certificate, scaled)
   end
-  return build:finish(run)
+  return build:finish(network.attach(run))
 end
 
 return models

@@ -66,8 +66,6 @@ local function state_problem(S, W, b, offset)
       return bounds(sparse, factors:prox(state:at(L) + state:multiplier(on_L), 1):sym(), U)
     end,
     scale = certified.clamped(1, n),
-    order = 1,
-    step = 1,
     impossible = "no positive definite matrix lies within the penalties of S; raise alpha and beta",
     proof = function(ray)
       return { sparse = ray[X], low_rank = ray[L] }

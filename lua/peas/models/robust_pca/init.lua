@@ -67,7 +67,6 @@ local function split(problem, first, options)
     scale = function(value, best)
       return math.min(value, math.max(best.size, 1e-11 / options.tol * value))
     end,
-    order = 1,
     step = first and first.admm_step or 4 * problem.typical,
   }, options)
   result.unclipped = unclipped
