@@ -33,6 +33,7 @@ typedef enum {
     PEAS_CELL_NUMBER = 'n',
     PEAS_CELL_FORMATTED = 'p', /* a number as a spreadsheet shows it: 90%, (0.25) */
     PEAS_CELL_INFINITE = 'i',
+    PEAS_CELL_LOGICAL = 'l', /* TRUE or FALSE, in any case */
     PEAS_CELL_MISSING = 'm',
     PEAS_CELL_FAULTY = 'x', /* meant as a number but not one: $5, 1e999, #DIV/0! */
     PEAS_CELL_TEXT = 't',

@@ -183,6 +183,10 @@ static peas_cell_kind classify_word(span text, peas_number *number) {
         *number = (peas_number){.value = negative ? -INFINITY : INFINITY};
         return PEAS_CELL_INFINITE;
     }
+    if (spells(text, "true") || spells(text, "false")) {
+        *number = (peas_number){.value = spells(text, "true")};
+        return PEAS_CELL_LOGICAL;
+    }
     bool is_na = spells(text, "na") && memcmp(text.start, "Na", 2) != 0; /* Na is sodium */
     if (is_na || spells(word, "nan") || spells(text, "n/a") || spells(text, "#n/a") ||
         spells(text, "<na>") || spells(text, "null") || spells(text, "."))
@@ -209,7 +213,7 @@ static peas_cell_kind classify(span text, char decimal, peas_number *number) {
 void peas_classify_cell(peas_cell *cell, char decimal) {
     cell->kind = classify(trim((span){cell->start, cell->stop}, blanks), decimal, &cell->number);
     if (cell->kind != PEAS_CELL_NUMBER && cell->kind != PEAS_CELL_FORMATTED &&
-        cell->kind != PEAS_CELL_INFINITE)
+        cell->kind != PEAS_CELL_INFINITE && cell->kind != PEAS_CELL_LOGICAL)
         cell->number = (peas_number){.value = NAN};
 }
 

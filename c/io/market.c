@@ -23,7 +23,7 @@ static peas_fault_kind read_value(peas_cursor *cursor, bool missing, peas_fault 
     if (cell->kind == PEAS_CELL_MISSING)
         return missing ? PEAS_FAULT_NONE : PEAS_FAULT_MISSING;
     bool has_comma = memchr(cell->start, ',', (size_t)(cell->stop - cell->start)) != NULL;
-    bool is_word = isnan(cell->number.value) || cell->kind == PEAS_CELL_FORMATTED;
+    bool is_word = cell->kind != PEAS_CELL_NUMBER && cell->kind != PEAS_CELL_INFINITE;
     return is_word || cell->number.mark == ',' || has_comma ? PEAS_FAULT_WORD : PEAS_FAULT_NONE;
 }
 
@@ -78,7 +78,8 @@ static void complete(const peas_market *market) {
             if (!is_unset(image))
                 *entry = market->mirror > 0 ? *image : 0 - *image;
             else
-                *entry = market->missing && !(market->mirror < 0 && i == j) ? NAN : 0;
+                *entry =
+                    market->missing && !market->zeros && !(market->mirror < 0 && i == j) ? NAN : 0;
         }
 }
 

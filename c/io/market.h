@@ -13,6 +13,7 @@ typedef struct {
     bool vector;     /* coordinates without a column */
     int mirror;      /* entry (j, i) is this times entry (i, j): 1, -1, or 0 for a general matrix */
     bool missing;    /* NaN is allowed, and is the value of coordinates left out */
+    bool zeros;      /* those are 0 even so */
     /* If not NULL, coordinates are listed here as they come, and `data` is NULL. */
     peas_triplet *list;
 } peas_market;

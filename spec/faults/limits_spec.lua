@@ -39,6 +39,21 @@ describe("under ulimit,", function()
     assert.equal(1, status)
   end)
 
+  it("a command names the file whose problem does not fit", function()
+    local folder <close> = shell.folder()
+    for command, text in pairs {
+      sdp = "1\n1\n9000\n1\n1 1 1 1 1\n",
+      rpca = "%%MatrixMarket matrix coordinate real general\n5000 5000 1\n1 1 1\n",
+    } do
+      local path = shell.write(folder(command), text)
+      local line = ("%s %s %s"):format(shell.peas, command, shell.quote(path))
+      local output = shell.run(limited("-v", 900000) .. line)
+      assert.equal(1, (output:find("peas: " .. path .. ": ", 1, true)), output)
+      assert.matches("memory", output)
+      assert.not_matches("%.lua", output)
+    end
+  end)
+
   it("OpenBLAS gets the threads that fit, and no more can be set", function()
     local two = math.min(2, require("peas.process").cores())
     local code = SOLVE:format(4, 4) .. "; print(os.getenv('OPENBLAS_NUM_THREADS'))"

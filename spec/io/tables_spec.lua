@@ -6,6 +6,29 @@ local support = require "spec.io.support"
 local reads, refuses, NaN = support.reads, support.refuses, support.NaN
 local XY = { { 18.5, 35 }, { 15.5, 36 } }
 
+describe("TRUE and FALSE", function()
+  it("are 1 and 0 in a column of their own, wherever it stands", function()
+    local rows, names =
+      { { 1, 2.5, 0 }, { 0, 3, NaN }, { 1, 4, 1 }, { 1, 7, 0 } }, { "a", "b", "c" }
+    local options = { missing = true }
+    local text = "TRUE,2.5,FALSE\nFALSE,3,NA\nTRUE,4,TRUE\nTRUE,7,FALSE\n"
+    reads(text, rows, nil, options)
+    reads("a;b;c\n" .. text:gsub(",", ";"):lower(), rows, { cols = names }, options)
+    reads(
+      "a b\nTrue False\nTrue True\nFalse True\n",
+      { { 1, 0 }, { 1, 1 }, { 0, 1 } },
+      { cols = { "a", "b" } }
+    )
+    reads("a,b\n1.5,TRUE\n2.5,FALSE\n", { { 1.5, 1 }, { 2.5, 0 } }, { cols = { "a", "b" } })
+  end)
+
+  it("stay names in a cross table, and among other words", function()
+    local both = { "False", "True" }
+    reads("smoker,False,True\nFalse,18.5,35\nTrue,15.5,36\n", XY, { rows = both, cols = both })
+    reads("true,1,2\nblue,3,4\n", { { 1, 2 }, { 3, 4 } }, { rows = { "true", "blue" } })
+  end)
+end)
+
 describe("a table with columns of text", function()
   it("is read without them, wherever they stand and whatever they hold", function()
     for _, separator in ipairs({ ",", ";", "\t", "|" }) do

@@ -113,6 +113,30 @@ describe("the files of a command", function()
     assert.matches("missing value", select(2, pipe("nearcorr - --na -999", "-999,0\n0,1\n")))
   end)
 
+  it("have zeros where Matrix Market lists nothing, except in a completion", function()
+    local banner = "%%MatrixMarket matrix coordinate real symmetric\n"
+    local entries = "1 1 1\n2 1 .5\n2 2 1\n3 2 .4\n3 3 1\n"
+    local text, unknown = banner .. "3 3 5\n" .. entries, banner .. "3 3 6\n3 1 NaN\n" .. entries
+    assert.near(0, pipe("nearcorr -", text):get(1, 3), 1e-12)
+    assert.near(0.2, pipe("nearcorr -", unknown):get(1, 3), 1e-6)
+    for _, command in ipairs { "rpca -", GLASSO } do
+      assert.matches("no missing cells", select(2, pipe(command, text)))
+    end
+    assert.matches("2 missing cells", select(2, pipe("complete - --mu 1", text)))
+  end)
+
+  it("may have their variables in another order than the main file", function()
+    local mask = ",c,a,b\nc,1,1,0\na,1,1,0\nb,0,0,1\n"
+    local X =
+      pipe("nearcorr - --fixed f", ",a,b,c\na,1,.9,-.9\nb,.9,1,.9\nc,-.9,.9,1\n", { f = mask })
+    assert.equal(-0.9, X:get(1, 3))
+  end)
+
+  it("draw a warning for a name that two columns have", function()
+    local _, errors = pipe(GLASSO, "a,b,a\n0.5,1.2,3\n-0.3,0.4,1\n0.8,-0.6,7\n")
+    assert.matches('warning: .*columns 1 and 3 .* both called "a"', errors)
+  end)
+
   it("are not taken for correlations if the diagonal is not 1", function()
     local percentages = "100,50,20\n50,100,-30\n20,-30,100\n"
     local X, errors = pipe("nearcorr -", percentages)

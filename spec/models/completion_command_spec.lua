@@ -48,6 +48,24 @@ describe("reading with sparse = true", function()
     end
   end)
 
+  it("leaves out the names of the lines, as R and pandas write them", function()
+    for _, text in ipairs {
+      '"","user","item","r"\n"1",5,7,4\n"2",5,8,3\n"3",6,7,2\n',
+      '"user" "item" "r"\n"4" 5 7 4\n"9" 5 8 3\n"2" 6 7 2\n',
+      ",user,item,rating,timestamp\n40,5,7,4,99\n9,5,8,3,98\n12,6,7,2,97\n",
+      "Unnamed: 0,rating,user,item\n0,4,5,7\n1,3,5,8\n2,2,6,7\n",
+      "index,user,item,r\n0,5,7,4\n1,5,8,3\n2,6,7,2\n",
+      ",item,rating,timestamp\n5,7,4,99\n5,8,3,98\n6,7,2,97\n",
+      ",item,r\n5,7,4\n5,8,3\n6,7,2\n",
+    } do
+      local S, names = read(text, { triples = true, sparse = true })
+      assert.same({ { 4, 3 }, { 2, 0 } }, S:dense():totable(), text)
+      assert.same({ rows = { "5", "6" }, cols = { "7", "8" } }, names)
+    end
+    local _, reason = pcall(read, "X,a,b,score\n4,5,7,4\n9,5,8,3\n", { triples = true })
+    assert.matches('{ "X", "a", "score" } to choose.*{ "a", "b", "score" } if the first', reason)
+  end)
+
   it("gives the entries that the dense reader gives for Matrix Market coordinates", function()
     for _, body in ipairs {
       "general\n3 4 4\n1 1 0\n3 4 2.5\n2 1 -9\n3 4 1\n",
@@ -88,6 +106,36 @@ describe("peas complete", function()
       assert.matches('^[^\n]*\n"ann","30",30\n$', output)
       assert.is_nil(errors:find("warning"))
     end
+  end)
+
+  it("tells the numbers of the lines from the labels of pairs", function()
+    local function wanted(text)
+      local files = { ["t.csv"] = ",1,2,3\n1,11,12,13\n2,21,22,23\n3,31,NA,33\n", p = text }
+      local output, errors = complete("t.csv --mu 1 --keep-observed --predict p", files)
+      return output:gsub("^[^\n]*\n", ""):gsub("[^\n]*,(%d+)\n", "%1 "), errors:match "warning.*"
+    end
+    for _, text in ipairs {
+      '"","a","b"\n"1",3,1\n"2",2,3\n',
+      '"a" "b"\n"1" 3 1\n"2" 2 3\n',
+      ",0,1\n0,3.0,1.0\n1,2e+00,3\n",
+      "id;user;item\n1;3;1\n2;2;3\n",
+      ",a,b,rating\n7,3,1,2\n1,2,3,2\n",
+      ",,a,b\n,,3,1\n,,2,3\n",
+    } do
+      assert.same({ "31 23 " }, { wanted(text) }, text)
+    end
+    assert.same({ "13 21 " }, { wanted "user,item,rating\n1,3,2\n2,1,2\n" })
+    local values, warning = wanted "1,3,2\n2,1,2\n"
+    assert.equal("13 21 ", values)
+    assert.matches("first column counts the lines", warning)
+  end)
+
+  it("names a separator that it does not read, and sees triples behind line numbers", function()
+    local files =
+      { r = "1::7::4::99\n2::7::3::98\n", t = ",user,item,r\n1,5,7,4\n2,5,8,3\n3,6,7,2\n" }
+    assert.matches('separated by "::"', select(2, complete("r --triples", files)))
+    assert.matches('separated by "::"', select(2, predict "ann::10\nann::20\n"))
+    assert.matches("give %-%-triples", select(2, complete("t --mu 1", files)))
   end)
 
   it("says what becomes of labels that the table lacks", function()

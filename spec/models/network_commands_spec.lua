@@ -48,6 +48,40 @@ describe("the commands for networks", function()
     assert.matches("graph network", shell.read(folder "n.dot"))
   end)
 
+  it("print the flags that repeat a chosen fit", function()
+    local folder <close> = prepared()
+    X:hadamard(matrix.ones(150, 1) * matrix.new { { 1, 10, 100, 1, 2, 3 } })
+      :write(folder "units.csv")
+    local flags = run(folder, "glasso units.csv --data --out a.npy"):match("search, give ([^\n]+)")
+    run(folder, "glasso units.csv --data --out b.npy " .. flags)
+    assert.matrix_near(matrix.read(folder "a.npy"), matrix.read(folder "b.npy"), 1e-3)
+    assert.matches(
+      "covariances %(%-%-standardize",
+      run(folder, "glasso units.csv --data --alpha 1")
+    )
+  end)
+
+  it("match the columns of the classes by name", function()
+    local folder <close> = prepared()
+    local line = "joint survey.csv other.csv --data --alpha 0.05 --beta 0.05 --out %s.npy"
+    local Y, rows, order = survey(90, 6, 2, 0.1), {}, { 3, 1, 6, 2, 5, 4 }
+    for i = 1, Y.rows do
+      rows[i] = i
+    end
+    Y:write(folder "other.csv", { names = X.names })
+    run(folder, line:format "a")
+    local names = { cols = { "q3", "q1", "q6", "q2", "q5", "q4" } }
+    Y:select(rows, order):write(folder "other.csv", { names = names })
+    run(folder, line:format "b")
+    assert.matrix_near(matrix.read(folder "a-2.npy"), matrix.read(folder "b-2.npy"), 1e-6)
+    names.cols[1] = "age"
+    Y:write(folder "other.csv", { names = names })
+    assert.matches(
+      'other.csv has no column "q3", which survey.csv has',
+      run(folder, line:format "c", 1)
+    )
+  end)
+
   it("make the matrix that the flags ask for", function()
     local folder <close> = prepared()
     local pairwise = { missing = "pairwise" }

@@ -35,6 +35,7 @@ peas_market peas_check_market(lua_State *L, int index) {
         .vector = peas_flag_field(L, index, "vector"),
         .mirror = (int)peas_integer_field(L, index, "mirror", -1, 1),
         .missing = peas_flag_field(L, index, "missing"),
+        .zeros = peas_flag_field(L, index, "zeros"),
     };
 }
 

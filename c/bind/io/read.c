@@ -80,9 +80,9 @@ static void set_count(lua_State *L, const char *name, size_t count) {
 /* Takes the string `kinds` off the stack, and sets it and what follows from it as fields. */
 static void describe(lua_State *L) {
     static const char plain[256] = {
-        ['e'] = 'e', ['E'] = 'e', ['n'] = 'n', ['N'] = 'n', ['c'] = 'n',
-        ['p'] = 'n', ['P'] = 'n', ['i'] = 'i', ['I'] = 'i', ['m'] = 'm',
-        ['M'] = 'm', ['x'] = 'x', ['X'] = 'x', ['t'] = 't', ['T'] = 't'};
+        ['e'] = 'e', ['E'] = 'e', ['n'] = 'n', ['N'] = 'n', ['c'] = 'n', ['p'] = 'n',
+        ['P'] = 'n', ['i'] = 'i', ['I'] = 'i', ['m'] = 'm', ['M'] = 'm', ['x'] = 'x',
+        ['X'] = 'x', ['t'] = 't', ['T'] = 't', ['l'] = 't', ['L'] = 't'};
     size_t count, filled = 0, numbers = 0, words = 0, infinite = 0;
     const char *kinds = lua_tolstring(L, -1, &count);
     luaL_Buffer buffer;
@@ -193,26 +193,28 @@ static const int *push_targets(lua_State *L, const peas_table *table) {
     return targets;
 }
 
-/* The matrix and its row names, or nil and a fault. With `dry`, true stands for the matrix. A fault
- * in a row also has the number of rows `above` it, and the place of its `record`. */
+/* The matrix and its row names, or nil and a fault. With `dry`, true stands for the matrix, which
+ * may then have no column. A fault in a row also has the number of rows `above` it, and the place
+ * of its `record`. */
 static int read_table(lua_State *L) {
     peas_marks marks;
     peas_cursor cursor = check_cursor(L, &marks);
     luaL_checktype(L, 4, LUA_TTABLE);
+    bool dry = peas_flag_field(L, 4, "dry");
     peas_table table = {
         .rows = peas_integer_field(L, 4, "rows", 1, INT64_MAX / 2),
-        .cols = peas_integer_field(L, 4, "cols", 1, INT64_MAX / 2),
+        .cols = peas_integer_field(L, 4, "cols", dry ? 0 : 1, INT64_MAX / 2),
         .triangle = (peas_triangle)peas_character_field(L, 4, "triangle", "luf"),
         .missing = peas_flag_field(L, 4, "missing"),
         .hollow_rows = peas_flag_field(L, 4, "hollow_rows"),
         .doubt_comments = peas_flag_field(L, 4, "doubt_comments"),
         .name_row = name_row,
     };
-    table.width = peas_integer_field(L, 4, "width", table.cols, INT64_MAX / 2);
+    table.width = peas_integer_field(L, 4, "width", table.cols > 0 ? table.cols : 1, INT64_MAX / 2);
     table.targets = push_targets(L, &table);
     luaL_argcheck(L, !table.triangle || (table.rows == table.cols && table.targets == NULL), 4,
                   "a triangle is square and read whole");
-    if (peas_flag_field(L, 4, "dry"))
+    if (dry)
         lua_pushboolean(L, true);
     else
         table.data = peas_push_matrix(L, table.rows, table.cols)->data;

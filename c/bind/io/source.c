@@ -5,7 +5,9 @@
 #include <unistd.h>
 
 #include "bind/io/files.h"
+#include "io/gzip.h"
 #include "io/utf16.h"
+#include "matrix/machine/memory.h"
 
 #define SOURCE_TYPE "peas.source"
 
@@ -36,9 +38,11 @@ static int file_size(lua_State *L) {
     return 1;
 }
 
+/* The machine's memory, and the tightest limit on this process. */
 static int memory(lua_State *L) {
     lua_pushinteger(L, (lua_Integer)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
-    return 1;
+    lua_pushnumber(L, peas_memory_room(0).limit);
+    return 2;
 }
 
 /* (file, count, source or nil): the source, followed by up to `count` more bytes of the file. */
@@ -73,6 +77,22 @@ static int from_utf16(lua_State *L) {
     return 1;
 }
 
+/* (source, limit): its unpacked bytes, or nil and what is wrong. */
+static int gunzip(lua_State *L) {
+    const peas_source *source = peas_check_source(L, 1);
+    const unsigned char *packed = (const unsigned char *)source->bytes;
+    size_t size = (size_t)luaL_checkinteger(L, 2);
+    const char *fault = peas_gunzip(packed, source->size, NULL, &size);
+    if (fault == NULL)
+        fault =
+            peas_gunzip(packed, source->size, (unsigned char *)push_source(L, size)->bytes, &size);
+    if (fault == NULL)
+        return 1;
+    lua_pushnil(L);
+    lua_pushstring(L, fault);
+    return 2;
+}
+
 /* Up to `count` bytes from an offset on, as a string. */
 static int peek(lua_State *L) {
     const peas_source *source = peas_check_source(L, 1);
@@ -91,7 +111,7 @@ static int length(lua_State *L) {
 void peas_open_sources(lua_State *L) {
     static const luaL_Reg functions[] = {
         {"file_size", file_size},   {"memory", memory}, {"load", load}, {"source", from_string},
-        {"from_utf16", from_utf16}, {"peek", peek},     {NULL, NULL},
+        {"from_utf16", from_utf16}, {"gunzip", gunzip}, {"peek", peek}, {NULL, NULL},
     };
     luaL_setfuncs(L, functions, 0);
     luaL_newmetatable(L, SOURCE_TYPE);

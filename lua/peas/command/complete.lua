@@ -88,7 +88,7 @@ return model.command {
     local M, names = input.read(
       args.file,
       args,
-      { missing = true, sparse = true },
+      { missing = true, sparse = true, implicit_zeros = false },
       { triples = false }
     )
     args.names = names

@@ -96,8 +96,12 @@ function covariance.estimate(path, args, standardize)
   local missing = args.missing or "pairwise"
   local estimate = observations.estimate(X, measure, { missing = missing }, remarks.source(path))
   local line = "working on " .. MEASURES[measure]
-  if is_default and standardize then
-    line = line .. " (--no-standardize keeps the covariances)"
+  if is_default then
+    line = line
+      .. (
+        standardize and " (--no-standardize keeps the covariances)"
+        or " (--standardize gives correlations)"
+      )
   end
   if estimate.rows.rows < X.rows then
     line = line .. (" of the %d complete rows"):format(estimate.rows.rows)

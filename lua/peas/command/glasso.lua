@@ -122,7 +122,11 @@ local function describe(run, args)
   end
   local how = run.criterion == "cv" and ("%g-fold cross-validation"):format(args.folds or 5)
     or ("the extended BIC with gamma %g and %.0f samples"):format(args.gamma or 0.5, run.samples)
-  return ("alpha: %.10g, chosen from %d by %s\n%s"):format(run.alpha, #run.alphas, how, line)
+  -- Only a choice of the penalty works on correlations without being told to.
+  local is_default = args.data and args.standardize == nil and not args.correlation
+  local flags = ("--alpha %.10g%s"):format(run.alpha, is_default and " --standardize" or "")
+  local choice = ("alpha: %.10g, chosen from %d by %s"):format(run.alpha, #run.alphas, how)
+  return ("%s\n%s\nto repeat this fit without the search, give %s"):format(choice, line, flags)
 end
 
 ---@param run peas.NetworkRun|peas.SelectedRun

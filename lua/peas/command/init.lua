@@ -24,12 +24,6 @@ local NAMES = {
 }
 local FAILURE, MISUSE, INTERRUPTED = 1, 2, 130
 
---- Whether standard error is a terminal, where progress may redraw its line.
----@return boolean
-function command.is_terminal()
-  return require("peas.process").is_terminal(2)
-end
-
 --- Ends the command over a mistake in its arguments.
 ---@param parser table the argparse command that found it
 ---@param message string

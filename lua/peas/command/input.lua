@@ -150,7 +150,7 @@ end
 ---@param withheld? table<string, boolean> options whose flags are not meant for this file
 ---@return peas.Matrix
 function input.read(path, args, extra_options, withheld)
-  local options = merged({ missing = false }, extra_options or {})
+  local options = merged({ missing = false, implicit_zeros = true }, extra_options or {})
   withheld = merged({ missing = true, triples = true }, withheld or {})
   for _, name in ipairs(OPTIONS) do
     local is_given = args[name] ~= nil and (type(args[name]) ~= "table" or args[name][1])

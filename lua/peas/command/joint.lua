@@ -5,6 +5,9 @@ local graph = require "peas.command.graph"
 local model = require "peas.command.model"
 local network = require "peas.models.network"
 local peas = require "peas"
+local remarks = require "peas.command.remarks"
+local show = require("peas.io.reading").show
+local square = require "peas.command.square"
 
 ---@param command table
 local function configure(command)
@@ -43,6 +46,25 @@ local function protect_inputs(args)
   end
 end
 
+--- The matrix of a class, with its variables in the order of the first class.
+---@param S peas.Matrix
+---@param first peas.Matrix
+---@param path string
+---@param first_path string
+---@return peas.Matrix
+local function matched(S, first, path, first_path)
+  local name, first_name = remarks.source(path), remarks.source(first_path)
+  local wanted, absent = (S.names or {}).cols and (first.names or {}).cols, nil
+  if S.cols ~= first.cols then
+    error(("%s has %d variables, but %s has %d"):format(name, S.cols, first_name, first.cols), 0)
+  elseif wanted then
+    S, absent = square.by_name(S, wanted)
+  end
+  return absent
+      and error(("%s has no column %s, which %s has"):format(name, show(absent), first_name), 0)
+    or S
+end
+
 ---@param args table
 ---@return table
 local function read(args)
@@ -54,7 +76,8 @@ local function read(args)
       or error(("--weights must be numbers with commas between them, got '%s'"):format(entry), 0)
   end
   for k, path in ipairs(args.files) do
-    list[k] = covariance.read(path, args).S
+    local S = covariance.read(path, args).S
+    list[k] = k == 1 and S or matched(S, list[1], path, args.files[1])
   end
   local alpha, beta =
     graph.penalty(args.alpha, args, list[1]), graph.penalty(args.beta, args, list[1])

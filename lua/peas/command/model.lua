@@ -3,6 +3,7 @@ local arguments = require "peas.arguments"
 local drawing = require "peas.command.drawing"
 local input = require "peas.command.input"
 local peas = require "peas"
+local process = require "peas.process"
 local remarks = require "peas.command.remarks"
 
 ---@class peas.ModelCommand
@@ -44,6 +45,21 @@ function model.add_solver_flags(command, tol)
   command:flag("--adaptive", "Let the step of peas or ppa grow beyond its published rule.")
 end
 
+--- The options that those flags set.
+---@param args table
+---@param hook fun(state: peas.State): boolean
+---@return table
+function model.solver_options(args, hook)
+  return {
+    tol = args.tol,
+    max_iter = args.max_iter,
+    max_seconds = args.max_seconds,
+    method = args.method,
+    adaptive = args.adaptive,
+    on_iteration = hook,
+  }
+end
+
 --- Seconds between two drawings of the line of progress.
 local REDRAW = 0.1
 
@@ -59,11 +75,12 @@ end
 --- second Ctrl-C ends the process at once.
 ---@param solve fun(hook: fun(state: peas.State): boolean): table
 ---@param line fun(state: peas.State): string the progress, which a terminal shows
+---@param paths string[] the files of the problem
 ---@return table run
 ---@return integer status for the command's exit
-function model.supervise(solve, line)
-  local on_terminal, drawn = require("peas.command").is_terminal(), -math.huge
-  local run, interrupted = require("peas.process").hold_interrupt(function(is_pressed)
+function model.supervise(solve, line, paths)
+  local on_terminal, drawn = process.is_terminal(2), -math.huge
+  local solved, run, interrupted = pcall(process.hold_interrupt, function(is_pressed)
     return solve(function(state)
       if on_terminal and peas.clock() >= drawn + REDRAW then
         drawn = peas.clock()
@@ -73,7 +90,14 @@ function model.supervise(solve, line)
     end)
   end)
   io.stderr:write(on_terminal and "\r\27[K" or "")
-  if interrupted and run.status == "stopped" then
+  if not solved then
+    -- No script of the user's runs here, so a place in the message is one in peas.
+    local cause = tostring(run):gsub("^[^\n]-%.lua:%d+: ", "")
+    local name = remarks.source(table.concat(paths, ", "))
+    error(cause:find("^not enough memory") and name .. ": " .. cause or cause, 0)
+  elseif not run.x then
+    error(run.message, 0)
+  elseif interrupted and run.status == "stopped" then
     run.message = "interrupted; this is the best answer so far"
   end
   return run, interrupted and INTERRUPTED or run.status == "converged" and 0 or 1
@@ -184,25 +208,14 @@ local function run_model(definition, args)
     remarks.read(args.file, given, args.names)
   end
   local run, status = model.supervise(function(hook)
-    return definition.solve(given, args, {
-      tol = args.tol,
-      max_iter = args.max_iter,
-      max_seconds = args.max_seconds,
-      method = args.method,
-      adaptive = args.adaptive,
-      on_iteration = hook,
-    })
-  end, progress)
-  if not run.x then
-    error(run.message, 0)
-  end
+    return definition.solve(given, args, model.solver_options(args, hook))
+  end, progress, args.files or { args.file })
   say(run)
   remarks.flush(stream)
   say(definition.describe(run, args))
   for _, output in ipairs(outputs) do
     local result = run[output.field]
-    local path = output.path == "-" and "/dev/stdout" or output.path
-    local written = result:write(path, { names = result.names })
+    local written = result:write(output.path, { names = result.names })
     written = type(written) == "string" and written or output.path
     local name = written == "-" and "to standard output" or written
     say(("wrote %s%s"):format(name, run.status == "converged" and "" or " (not converged)"))

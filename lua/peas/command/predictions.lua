@@ -3,28 +3,40 @@ local csv = require "peas.io.csv"
 local file = require "peas.io.file"
 local input = require "peas.command.input"
 local names = require "peas.io.table.names"
-local places = require "peas.io.table.places"
+local read_pairs = require "peas.io.table.pairs"
 local reading = require "peas.io.reading"
+local remarks = require "peas.command.remarks"
 
 --- It stands in the place of the run's matrix, and is printed or written as that would be.
----@class peas.Predictions: peas.Places
+---@class peas.Predictions: peas.Pairs
 ---@field known peas.KnownLabels
 ---@field values number[]
 local Predictions = {}
 Predictions.__index = Predictions
+
+--- A whole number in its digits. pandas may write it as 5.0, and R as 1e+05.
+---@param label string
+---@return string
+local function plain(label)
+  local whole = label:find("^%d+[.eE][%d.eE+]*$") and math.tointeger(tonumber(label) or 0.5)
+  return whole and tostring(whole) or label
+end
 
 --- Finds a label's index. Without names, the labels are the indices.
 ---@param labels? string[]
 ---@param size integer
 ---@return fun(label: string): integer?
 local function finder(labels, size)
-  local positions = {}
+  local exact, loose = {}, {}
   for i = labels and #labels or 0, 1, -1 do
-    positions[labels[i]] = i
+    exact[labels[i]], loose[plain(labels[i])] = i, i
   end
   return function(label)
-    local index = not labels and label:find("^%d+$") and tonumber(label)
-    return positions[label] or index and index >= 1 and index <= size and index or nil
+    if labels then
+      return exact[label] or loose[plain(label)]
+    end
+    local index = tonumber(plain(label):match("^%d+$") or 0)
+    return index >= 1 and index <= size and index or nil
   end
 end
 
@@ -41,12 +53,14 @@ function Predictions.read(args, M, labels)
       0
     )
   end
+  remarks.check_repeats(args.file, labels.rows, "rows")
   local known = {
     row = finder(labels.rows, M.rows),
     col = finder(labels.cols, M.cols),
     headings = labels.headings,
   }
-  local list, reason = places.read(args.predict, known, { encoding = args.encoding }, input.warn)
+  local options = { encoding = args.encoding, comments = args.comments }
+  local list, reason = read_pairs(args.predict, known, options, input.warn)
   local self = setmetatable(list or error(reason, 0), Predictions)
   self.known, self.separator = known, ending == ".tsv" and "\t" or ","
   for k, row in ipairs(self.rows) do
@@ -109,7 +123,7 @@ end
 
 ---@param path string `-` is standard output
 function Predictions:write(path)
-  file.replace(path == "-" and "/dev/stdout" or path, function(put)
+  file.replace(path, function(put)
     self:render(put)
   end)
 end

@@ -40,11 +40,22 @@ function remarks.warn(line)
   remarks.add(line, true)
 end
 
---- How a message names an input file.
+remarks.source = require("peas.io.source").name
+
+--- Warns of a name that several rows or columns have.
 ---@param path string
----@return string
-function remarks.source(path)
-  return path == "-" and "standard input" or path
+---@param names? string[]
+---@param side "rows"|"columns"
+function remarks.check_repeats(path, names, side)
+  local seen = {}
+  for j, name in ipairs(names or {}) do
+    if seen[name] and name ~= "" then
+      local message =
+        "%s: %s %d and %d of the matrix are both called %s, so the results cannot tell them apart"
+      return remarks.warn(message:format(remarks.source(path), side, seen[name], j, show(name)))
+    end
+    seen[name] = j
+  end
 end
 
 --- The number of missing cells: the NaNs, or those that a sparse matrix does not list.
@@ -77,6 +88,7 @@ function remarks.read(path, X, names)
       missing == 1 and "" or "s"
     )
   )
+  remarks.check_repeats(path, names.cols, "columns")
 end
 
 return remarks

@@ -36,18 +36,9 @@ local function run(args)
     and require("peas.arguments").integer(1)(args.max_entries, "--max-entries")
   local program, reason = require("peas.io.sdpa").read(args.file, { max_entries = limit }, as_flag)
   local result, status = model.supervise(function(hook)
-    return require("peas.models.sdp").solve(program or error(reason, 0), {
-      tol = args.tol,
-      max_iter = args.max_iter,
-      max_seconds = args.max_seconds,
-      method = args.method,
-      adaptive = args.adaptive,
-      on_iteration = hook,
-    }, began)
-  end, progress)
-  if not result.x then
-    error(result.message, 0)
-  end
+    local options = model.solver_options(args, hook)
+    return require("peas.models.sdp").solve(program or error(reason, 0), options, began)
+  end, progress, { args.file })
   stream:write(tostring(result), "\n")
   stream:write(("value: %.10g\ndual value: %.10g\n"):format(result.value, result.dual_value))
   local figures = "gap: %.2g\nprimal residual: %.2g\ndual residual: %.2g\n"

@@ -1,6 +1,7 @@
 --- Files that hold a symmetric matrix, whose rows and columns are the same variables.
 local input = require "peas.command.input"
 local reading = require "peas.io.reading"
+local remarks = require "peas.command.remarks"
 
 local square = {}
 
@@ -69,17 +70,19 @@ local function check_names(X, file)
   end
 end
 
---- The rows and columns of X that have some names, or X itself if one of them is not there.
+--- The rows and columns of X that have some names, in their order. It is X itself if a name is not
+--- there, or does not tell one variable.
 ---@param X peas.Matrix
 ---@param wanted string[]
 ---@return peas.Matrix
-local function restricted(X, wanted)
+---@return string? absent such a name
+function square.by_name(X, wanted)
   local row_of, column_of = positions(X.names.rows or X.names.cols), positions(X.names.cols)
-  local rows, cols = {}, {}
+  local rows, cols, place_of = {}, {}, positions(wanted)
   for k, name in ipairs(wanted) do
     rows[k], cols[k] = row_of[name], column_of[name]
-    if not (rows[k] and cols[k]) or rows[k] > X.rows then
-      return X
+    if not (rows[k] and cols[k]) or rows[k] > X.rows or place_of[name] ~= k then
+      return X, not cols[k] and name or nil
     end
   end
   local part = X:select(rows, cols)
@@ -103,14 +106,17 @@ function square.read(path, args, main, missing)
     { mirror = true, missing = missing },
     main and { columns = true, drop = true }
   )
-  local names, file = X.names or {}, path == "-" and "standard input" or path
-  local wanted = ((main or X).names or {}).cols
+  local names, wanted = X.names or {}, ((main or X).names or {}).cols
   local is_chosen = args.columns[1] or args.drop[1]
-  if is_chosen and wanted and names.cols and (names.rows or main) then
-    X = restricted(X, wanted)
+  if
+    wanted
+    and names.cols
+    and (is_chosen and (names.rows or main) or main and X.cols == main.cols and X.rows == X.cols)
+  then
+    X = square.by_name(X, wanted)
   end
   if X.rows == X.cols and X.names and X.names.rows and X.names.cols then
-    check_names(X, file)
+    check_names(X, remarks.source(path))
   end
   return X
 end

@@ -10,9 +10,10 @@ end)
 
 --- Replaces a file with the pieces that `produce` passes to `put`. They go to a temporary file in
 --- the same folder, which is flushed to the disk and then renamed.
----@param path string
+---@param path string `-` is standard output
 ---@param produce fun(put: fun(text: string))
 function file.replace(path, produce)
+  path = path == "-" and "/dev/stdout" or path
   local function check(result, cause)
     return result or arguments.fail("cannot write %s: %s", path, cause)
   end

@@ -54,6 +54,7 @@ local READ_OPTIONS = {
   row_names = boolean,
   comments = boolean,
   missing = boolean,
+  implicit_zeros = boolean,
   skip = arguments.integer(0),
   footer = arguments.integer(0),
   max_entries = arguments.integer(1),
@@ -108,9 +109,7 @@ local function inspect(attempt, head, size)
     npy.header(attempt, head, size)
     return
   end
-  source.refuse_foreign(attempt, head)
-  local text, start = source.decode(attempt, head)
-  source.refuse_binary(attempt, text)
+  local text, start = source.text(attempt, head)
   local banner = market.find(text, start)
   if banner then
     market.header(attempt, text, banner, size)
@@ -149,9 +148,7 @@ local function parse(attempt, bytes)
     end
     return finish(attempt, npy.read(attempt, bytes))
   end
-  source.refuse_foreign(attempt, bytes)
-  local text, start = source.decode(attempt, bytes)
-  source.refuse_binary(attempt, text)
+  local text, start = source.text(attempt, bytes)
   local banner = market.find(text, start)
   if banner then
     return finish(attempt, market.read(attempt, text, banner))
@@ -173,14 +170,10 @@ end
 function files.read(path, options, spell, notify)
   file.path(path, "read: path")
   options = arguments.options(options, READ_OPTIONS, "read")
-  local name = path == "-" and "standard input" or path
   local names
-  local X, reason = reading.try(name, options, spell, function(attempt)
+  local X, reason = reading.try(source.name(path), options, spell, function(attempt)
     attempt.notify = notify
-    local bytes = source.load(attempt, path, function(head, size)
-      inspect(attempt, head, size)
-    end)
-    local result = parse(attempt, bytes)
+    local result = parse(attempt, source.load(attempt, path, inspect))
     names = attempt.names
     return result
   end)
@@ -244,7 +237,7 @@ end
 ---@param path string `-` is standard output
 ---@param options? peas.WriteOptions
 function files.write(X, path, options)
-  file.replace(path == "-" and "/dev/stdout" or path, producer(X, extension_of(path), options))
+  file.replace(path, producer(X, extension_of(path), options))
 end
 
 --- The content that `write` would give a file.

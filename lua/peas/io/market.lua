@@ -69,6 +69,7 @@ local function read_banner(attempt, line)
     pattern = field == "pattern",
     mirror = mirror,
     missing = attempt.options.missing,
+    zeros = attempt.options.implicit_zeros,
   }
 end
 

@@ -11,6 +11,7 @@ local merged = require "peas.merged"
 ---@field options peas.ReadOptions
 ---@field spell peas.Speller
 ---@field names? peas.Names of a sparse result
+---@field known? peas.KnownLabels the file lists pairs of these
 ---@field notify? fun(message: string) hears of what is read but looks wrong
 ---@field rehearse? fun(trial: peas.Reading) goes through the file again, with other options
 ---@field diagnose? fun(): string? a better reason than that of any refusal

@@ -13,6 +13,7 @@ local source = require "peas.io.source"
 ---@field c peas.Matrix
 ---@field sizes integer[] of the file's blocks; negative for a diagonal one
 ---@field cones peas.Cone[] the matrix blocks in their order, and then the vector
+---@field relaxed? string the further constraints of the file, which the program lacks
 
 local sdpa = {}
 
@@ -24,6 +25,8 @@ local LEAST_COPIES, BYTES_PER_ENTRY = 12, 8
 local MOST_MATRIX_BLOCKS = 99998
 
 local FIELDS = { [0] = "the matrix", "the block", "the row", "the column", "the value" }
+--- SCIP-SDP's extension of the format lists further constraints in what are comments otherwise.
+local SECTIONS = { { "*INTEGER", "integer variables" }, { "*RANK1", "blocks of rank 1" } }
 local ENTRY = "an entry has five numbers (matrix, block, row, column, value)"
 
 ---@param attempt peas.Reading
@@ -96,14 +99,15 @@ local function check_sizes(attempt, list, line)
   end
   local promise = ("line %d: the header promises blocks of %.15g entries"):format(line, entries)
   local limit, bytes = math.min(attempt:max_entries(), (1 << 31) - 1), entries * BYTES_PER_ENTRY
+  local _, memory = native.memory()
   if entries > limit then
     attempt:refuse(
       ("%s, and the limit is %d"):format(promise, limit),
       entries < 1 << 31 and { "max_entries", math.tointeger(entries), "to raise it" }
     )
-  elseif LEAST_COPIES * bytes > native.memory() then
-    local format = "%s, which take over %.1f GB to solve for, and this machine has %.1f GB"
-    attempt:refuse(format:format(promise, LEAST_COPIES * bytes / 1e9, native.memory() / 1e9))
+  elseif LEAST_COPIES * bytes > memory then
+    local format = "%s, which take over %.1f GB to solve for, and the limit of memory is %.1f GB"
+    attempt:refuse(format:format(promise, LEAST_COPIES * bytes / 1e9, memory / 1e9))
   elseif matrices > MOST_MATRIX_BLOCKS then
     local format = "the header promises %d matrix blocks, and the limit is %d"
     refuse(attempt, line, format, matrices, MOST_MATRIX_BLOCKS)
@@ -138,13 +142,25 @@ local function explain(fault, m, sizes)
   return ("%s must be a whole number from %s, got %s"):format(field, range, shown)
 end
 
+--- What the file's further sections ask for, if it has any.
+---@param text peas.Source
+---@param place peas.Place where the entries start
+---@return string?
+local function relaxed(text, place)
+  local rest, found = native.peek(text, place.offset, #text), {}
+  for _, section in ipairs(SECTIONS) do
+    local _, last = rest:find(section[1], 1, true)
+    found[#found + 1] = last and rest:find("^%s+%*%s*%d", last + 1) and section[2] or nil
+  end
+  return found[1] and table.concat(found, " and ")
+end
+
 --- The program in a file's bytes.
 ---@param attempt peas.Reading
 ---@param bytes peas.Source
 ---@return peas.Program
 function sdpa.parse(attempt, bytes)
-  source.refuse_foreign(attempt, bytes)
-  local text, place = source.decode(attempt, bytes)
+  local text, place = source.text(attempt, bytes)
   local m, count, list, c
   m, place = read_count(attempt, text, place, "constraints")
   count, place = read_count(attempt, text, place, "blocks")
@@ -157,7 +173,7 @@ function sdpa.parse(attempt, bytes)
   end
   for _, cone in ipairs(cones) do
     if cone.map.count > 0 then
-      return { c = c, sizes = sizes, cones = cones }
+      return { c = c, sizes = sizes, cones = cones, relaxed = relaxed(text, place) }
     end
   end
   return refuse(attempt, place.line, "no entry of a constraint matrix follows the vector c")
@@ -170,11 +186,8 @@ end
 ---@return peas.Program?
 ---@return string? reason
 function sdpa.read(path, options, spell)
-  return reading.try(path == "-" and "standard input" or path, options, spell, function(attempt)
-    local bytes = source.load(attempt, path, function(head)
-      source.refuse_foreign(attempt, head)
-    end)
-    return sdpa.parse(attempt, bytes)
+  return reading.try(source.name(path), options, spell, function(attempt)
+    return sdpa.parse(attempt, source.load(attempt, path))
   end)
 end
 
@@ -192,7 +205,7 @@ end
 ---@param X peas.Matrix[] by block; a vector is a diagonal
 ---@param Y peas.Matrix[]
 function sdpa.write_solution(path, x, X, Y)
-  file.replace(path == "-" and "/dev/stdout" or path, function(put)
+  file.replace(path, function(put)
     for i = 1, #x do
       put(printed(x[i]))
     end

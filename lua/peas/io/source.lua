@@ -13,6 +13,7 @@ local FROM_MATLAB =
 local FROM_R = 'in R, export the matrix with write.csv(X, "X.csv")'
 local FROM_NUMPY = 'in Python, export the matrix with numpy.save("X.npy", X)'
 local UNPACK = "unpack it first"
+local GZIP = "^\x1F\x8B"
 
 --- Files that are not read: how their bytes start, what they are, and what to do.
 local FOREIGN = {
@@ -26,7 +27,8 @@ local FOREIGN = {
   { "^Octave%-1%-[LB]", "an Octave .mat file", FROM_MATLAB },
   { "^\x89HDF", "an HDF5 file", FROM_NUMPY },
   { "^RD[ABX]%d\n", "an R data file", FROM_R },
-  { "^\x1F\x8B", "compressed with gzip", UNPACK .. "; if R saved it, then " .. FROM_R },
+  { "^X\n\0\0\0[\2\3]", "an R data file", FROM_R },
+  { GZIP, "compressed with gzip", UNPACK },
   { "^BZh%d1AY", "compressed with bzip2", UNPACK },
   { "^\xFD7zXZ", "compressed with xz", UNPACK },
   { "^\x28\xB5\x2F\xFD", "compressed with zstd", UNPACK },
@@ -39,7 +41,7 @@ local FOREIGN = {
 
 ---@param attempt peas.Reading
 ---@param bytes peas.Source
-function source.refuse_foreign(attempt, bytes)
+local function refuse_foreign(attempt, bytes)
   local head = native.peek(bytes, 0, 4096)
   for _, foreign in ipairs(FOREIGN) do
     if head:find(foreign[1]) then
@@ -52,10 +54,17 @@ function source.refuse_foreign(attempt, bytes)
   end
 end
 
+--- How a message names a file.
+---@param path string
+---@return string
+function source.name(path)
+  return path == "-" and "standard input" or path
+end
+
 --- Refuses bytes that are no text: they hold NUL, and more control characters than a stray few.
 ---@param attempt peas.Reading
 ---@param text peas.Source
-function source.refuse_binary(attempt, text)
+local function refuse_binary(attempt, text)
   local head = native.peek(text, 0, 4096)
   local _, controls = head:gsub("[\0-\8\14-\25\28-\31]", "")
   if head:find("\0") and controls > 4 + #head // 50 then
@@ -65,11 +74,11 @@ function source.refuse_binary(attempt, text)
   end
 end
 
---- Loads a file, which may be a pipe. Before a large one is loaded, `inspect` sees its first bytes
---- and its size, if that is known, and may refuse it.
+--- Loads a file, which may be a pipe, and unpacks it if gzip has compressed it. Before a large
+--- plain one is loaded, `inspect` sees its first bytes and its size, if known, and may refuse it.
 ---@param attempt peas.Reading
 ---@param path string `-` is standard input
----@param inspect fun(head: peas.Source, size: integer?)
+---@param inspect? fun(attempt: peas.Reading, head: peas.Source, size: integer?)
 ---@return peas.Source
 function source.load(attempt, path, inspect)
   local function check(result, cause)
@@ -79,8 +88,10 @@ function source.load(attempt, path, inspect)
   local file = opened or io.stdin
   local size = native.file_size(file)
   local bytes = check(native.load(file, math.min(size or HEAD_BYTES, HEAD_BYTES)))
-  if #bytes == HEAD_BYTES then
-    inspect(bytes, size)
+  local is_packed = native.peek(bytes, 0, 2):find(GZIP)
+  if #bytes == HEAD_BYTES and not is_packed then
+    inspect = inspect or refuse_foreign
+    inspect(attempt, bytes, size)
   end
   local allowed = HEAD_BYTES + BYTES_PER_ENTRY * math.min(attempt:max_entries(), 1 << 31)
   local limit = math.min(allowed, native.memory() // (size and 2 or 4))
@@ -91,15 +102,21 @@ function source.load(attempt, path, inspect)
     local wanted = size and size > #bytes and size or math.min(2 * #bytes + 4096, limit)
     bytes = check(native.load(file, wanted - #bytes, bytes))
   end
-  return bytes
+  if not is_packed then
+    return bytes
+  end
+  local unpacked, fault = native.gunzip(bytes, limit)
+  return unpacked or attempt:refuse("this is compressed with gzip, but " .. fault)
 end
 
---- Text in UTF-16 is converted to UTF-8. Other encodings differ only in names.
+--- The text in some bytes; anything else is refused. UTF-16 is converted to UTF-8, and other
+--- encodings differ only in names.
 ---@param attempt peas.Reading
 ---@param bytes peas.Source
 ---@return peas.Source text
 ---@return peas.Place start after any byte-order mark
-function source.decode(attempt, bytes)
+function source.text(attempt, bytes)
+  refuse_foreign(attempt, bytes)
   local head, encoding = native.peek(bytes, 0, 4), attempt.options.encoding
   local little = head:find("^\xFF\xFE") or not encoding and head:find("^[^\0]\0[^\0]\0")
   local big = head:find("^\xFE\xFF") or not encoding and head:find("^\0[^\0]\0[^\0]")
@@ -109,6 +126,7 @@ function source.decode(attempt, bytes)
     end
     bytes = native.from_utf16(bytes, big or not little and encoding == "utf-16be")
   end
+  refuse_binary(attempt, bytes)
   local offset = 0
   while native.peek(bytes, offset, 3) == "\xEF\xBB\xBF" do
     offset = offset + 3

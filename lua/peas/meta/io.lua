@@ -22,6 +22,7 @@
 ---@field footer? integer last rows to leave out
 ---@field comments? boolean lines that start with # or % are comments
 ---@field missing? boolean read missing values as NaN
+---@field implicit_zeros? boolean coordinates that Matrix Market leaves out are 0 even then
 ---@field encoding? "utf-8"|"utf-16le"|"utf-16be"|"windows-1252"
 ---@field max_entries? integer refuse a larger matrix; 2^28 unless given
 
@@ -52,6 +53,7 @@
 ---@field comments? boolean
 ---@field margin? integer empty columns on the left
 ---@field na? string[]
+---@field is_label? fun(text: string): any a record with such a cell is a row, even of words
 
 ---@class peas.Packing
 ---@field kind "f"|"i"|"u"|"b"
@@ -78,10 +80,11 @@
 --- it returns a piece of the file and the entry that comes next.
 ---@class peas.NativeIO
 ---@field file_size fun(file: file*): integer?
----@field memory fun(): integer
+---@field memory fun(): integer, number
 ---@field load fun(file: file*, count: integer, head?: peas.Source): peas.Source?, string?
 ---@field source fun(bytes: string): peas.Source
 ---@field from_utf16 fun(source: peas.Source, big_endian: any): peas.Source
+---@field gunzip fun(source: peas.Source, limit: integer): peas.Source?, string?
 ---@field peek fun(source: peas.Source, offset: integer, count: integer): string
 ---@field skip_lines fun(source: peas.Source, place: peas.Place, count: integer): peas.Place
 ---@field record fun(source: peas.Source, place: peas.Place, dialect: peas.Dialect): peas.Record?

@@ -106,11 +106,15 @@ end
 local function check_triples(plan, X)
   local attempt = plan.grid.attempt
   local is_open = attempt.options.triples == nil and attempt.spell("triples", true)
-  if not (is_open and triples.could_be(X, X.names and X.names.rows)) then
+  local row_names = X.names and X.names.rows
+  -- The row names are the first label, or else the numbers of the lines.
+  local from = is_open
+    and (triples.could_be(X, row_names) and 1 or row_names and triples.could_be(X) and 2)
+  if not from then
     return false
   end
   local texts = plan:headings() or {}
-  local is_sure = words.heading(texts[1] or "") and words.heading(texts[2] or "")
+  local is_sure = words.heading(texts[from] or "") and words.heading(texts[from + 1] or "")
   attempt[is_sure and "refuse" or "warn"](
     attempt,
     "each line seems to hold a row's label, a column's label and a value",
@@ -161,9 +165,8 @@ end
 local function read(attempt, text, start, dry)
   local options = attempt.options
   if options.na and options.missing == nil or options.triples then
-    local missing = options.missing or options.missing == nil and options.na ~= nil
     options =
-      merged(options, { missing = missing }, options.triples and { row_names = false } or {})
+      merged(options, { missing = options.missing or options.missing == nil and options.na ~= nil })
     attempt.options = options
   end
   local plan = settle(Grid.new(attempt, text, start))

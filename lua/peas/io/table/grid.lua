@@ -19,8 +19,6 @@ local survey = require "peas.io.table.survey"
 local Grid = {}
 Grid.__index = Grid
 
---- How many cells of a row are looked at.
-local CELLS = 24
 --- What stands above a column of names when it has no name itself.
 local CORNERS = { [""] = true, ["#"] = true, ["Unnamed: 0"] = true }
 
@@ -28,8 +26,9 @@ local CORNERS = { [""] = true, ["#"] = true, ["Unnamed: 0"] = true }
 ---@param attempt peas.Reading
 ---@param text peas.Source
 ---@param start peas.Place
+---@param is_label? fun(text: string): any for a list of labels, which need not have a number
 ---@return peas.Grid
-function Grid.new(attempt, text, start)
+function Grid.new(attempt, text, start, is_label)
   local options = attempt.options
   local declared = source.line(text, start):match("^[Ss][Ee][Pp]=([,;\t |])[,;\t ]*$")
   local dialect = {
@@ -37,6 +36,7 @@ function Grid.new(attempt, text, start)
     decimal = options.decimal,
     comments = options.comments ~= false,
     na = options.na,
+    is_label = is_label,
   }
   local grid =
     { attempt = attempt, text = text, dialect = dialect, detected = not dialect.separator }
@@ -62,7 +62,7 @@ end
 function Grid:opened(i)
   local record = self.records[i]
   if not record.texts then
-    record.texts, record.values = native.texts(self.text, record, self.dialect, CELLS)
+    record.texts, record.values = native.texts(self.text, record, self.dialect, sample.CELLS)
   end
   return record
 end

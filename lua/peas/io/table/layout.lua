@@ -112,7 +112,9 @@ end
 ---@return boolean[]
 local function namings(grid, found)
   local first, record, options = found.first, found.header, grid.attempt.options
-  if options.row_names ~= nil then
+  if options.triples then
+    return { found.short and found.width > 3 or false } -- the plan tells row names from labels
+  elseif options.row_names ~= nil then
     return { options.row_names }
   elseif found.triangle then
     return { found.triangle.named }

@@ -26,7 +26,7 @@ end
 ---@return boolean
 local function is_text(name)
   local cell = native.source('"' .. name:gsub("^'+", ""):gsub('"', '""') .. '"')
-  return native.record(cell, { offset = 0 }, { separator = "," }).kinds == "T"
+  return native.record(cell, { offset = 0 }, { separator = "," }).cells == "t"
 end
 
 --- A name as a cell. An apostrophe guards a formula; with `strict` it also guards a name that looks

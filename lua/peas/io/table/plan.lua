@@ -1,9 +1,9 @@
 --- From a layout and the options to what C needs for reading the rows, and the reading itself.
+local arrange = require "peas.io.table.arrange"
 local columns = require "peas.io.table.columns"
 local faults = require "peas.io.table.faults"
 local names = require "peas.io.table.names"
 local native = require("peas.core").io
-local triples = require "peas.io.table.triples"
 
 ---@class peas.Plan
 ---@field grid peas.Grid
@@ -12,6 +12,7 @@ local triples = require "peas.io.table.triples"
 ---@field body peas.Place
 ---@field shape table for `native.read_table`
 ---@field named boolean the row names are read
+---@field labels? integer[] the file's columns for the two labels of triples or pairs
 ---@field kept? integer[] the file's column for each of the matrix's, if the options choose them
 local Plan = {}
 Plan.__index = Plan
@@ -54,16 +55,8 @@ local function choose(self)
   for j = 1, shape.width do
     targets[j] = TO_NOWHERE
   end
-  if options.triples then
-    kept = options.columns and kept or triples.arrange(kept, all.names)
-    if #kept ~= 3 then
-      attempt:refuse_at(
-        0,
-        "columns",
-        ("triples have three columns (row, column and value), but there are %d"):format(#kept),
-        #kept > 3 and { "columns", all:words({ kept[1], kept[2], kept[3] }), "to choose them" }
-      )
-    end
+  if options.triples or attempt.known then
+    kept = arrange(self.grid, self.layout, all, kept)
     targets[kept[1]], targets[kept[2]], self.labels = TO_NAMES, TO_NAMES, { kept[1], kept[2] }
     kept = { kept[3] }
   elseif self.named then
@@ -79,7 +72,7 @@ local function choose(self)
       table.remove(kept, place)
     end
   end
-  if #kept == 0 then
+  if #kept == 0 and not attempt.known then
     attempt:refuse_at(0, "columns", "no column of numbers is left")
   end
   for k, j in ipairs(kept) do
@@ -122,7 +115,7 @@ function Plan.new(grid, found, readings)
   local self = { grid = grid, layout = found, readings = readings, body = body, shape = shape }
   self.named = found.named
   setmetatable(self, Plan)
-  if options.columns or options.drop or options.triples then
+  if options.columns or options.drop or options.triples or grid.attempt.known then
     choose(self)
   end
   return self
@@ -151,7 +144,7 @@ function Plan:read(dry)
   if shape.cols > 0 and (shape.rows + 0.0) * shape.cols > #grid.text then
     read_rows(true)
   end
-  grid.attempt:check_size(shape.rows, shape.cols)
+  grid.attempt:check_size(shape.rows, self.labels and 1 or shape.cols)
   return read_rows(dry)
 end
 

@@ -1,5 +1,6 @@
---- Correlation tables as Stata and SPSS print them.
+--- Correlation tables as Stata and SPSS print them, and other texts that are known by their look.
 local native = require("peas.core").io
+local reading = require "peas.io.reading"
 
 local printed = {}
 
@@ -65,14 +66,31 @@ function printed.join_panels(text, start)
     or text
 end
 
---- Why a text is refused, if it is such a table with more in it than correlations.
+--- The signs between the cells of the first two lines, if these have no separator that is read.
+---@param head string
+---@return string?
+local function foreign_separator(head)
+  local first, second = head:sub(1, 4096):match("^%s*([^\r\n]+)%s+([^\r\n]+)")
+  local signs = second
+    and not second:find("[,;\t |]")
+    and second:match("%w([:~^@!&=/\\\1\31]+)%-?[%w.]+$")
+  return signs and first:find(signs, 1, true) and signs or nil
+end
+
+--- Why a text is refused, if it is such a table with more in it than correlations, or has a
+--- separator that is not read.
 ---@param text peas.Source
 ---@param start peas.Place
 ---@return string?
 function printed.diagnose(text, start)
   local head = native.peek(text, start.offset, 1 << 16)
   local kept = head:match("Pearson Correlation") or head:match("Correlation Coefficient")
-  if head:find("--+--", 1, true) and head:find("| +%-?%d*%.%d+%*") then
+  local signs = foreign_separator(head)
+  if signs then
+    local message =
+      "the cells seem to be separated by %s, which peas does not read: replace it with a comma"
+    return message:format(reading.show(signs))
+  elseif head:find("--+--", 1, true) and head:find("| +%-?%d*%.%d+%*") then
     return "this is a correlation table of Stata with stars: print it without the option star"
   end
   return kept

@@ -34,6 +34,70 @@ function sample.most_rows(width)
   return math.min(MOST_RECORDS, math.max(LEAST_ROWS, ENOUGH_BYTES // (2 * width) + 1))
 end
 
+--- How many cells of a row are looked at.
+sample.CELLS = 24
+
+---@param record peas.Record
+---@return boolean
+local function is_clean(record)
+  return record.words == 0
+    or #record.cells > 1 and record.words == 1 and record.cells:find("^[tx]") ~= nil
+end
+
+--- Counts the words in some columns of a record as numbers.
+---@param record peas.Record
+---@param is_value fun(j: integer): any
+local function count_as_numbers(record, is_value)
+  record.cells = record.cells:gsub("()[tx]", function(j)
+    return is_value(j) and "n"
+  end)
+  local count = 0
+  record.kinds = record.kinds:gsub("()([ltxLTX])", function(j, kind)
+    if record.cells:find("^n", j) then
+      count = count + 1
+      return kind:find("[ltx]") and "n" or "N"
+    end
+  end)
+  record.numbers, record.words = record.numbers + count, record.words - count
+end
+
+--- Says which records are plain or clean. TRUE and FALSE are numbers in a column that has more of
+--- them than of other words, and more than the two that could be names. Elsewhere they are words.
+---@param records peas.Record[]
+local function mark_values(records)
+  local logical, others = {}, {}
+  for _, record in ipairs(records) do
+    for j, kind in (record.words > 0 and record.kinds or ""):gmatch("()([lLtT])") do
+      local counts = kind:find("[lL]") and logical or others
+      counts[j] = (counts[j] or 0) + 1
+    end
+  end
+  for _, record in ipairs(records) do
+    local kinds = record.kinds
+    if next(logical) then
+      count_as_numbers(record, function(j)
+        return kinds:find("^[lL]", j) and logical[j] > math.max(2, others[j] or 0)
+      end)
+      record.kinds = record.kinds:gsub("[lL]", { l = "t", L = "T" })
+    end
+    record.plain, record.clean = record.words == 0, is_clean(record)
+  end
+end
+
+--- Counts all words of a record as numbers, if one of its cells is a label.
+---@param text peas.Source
+---@param record peas.Record
+---@param dialect peas.Dialect
+local function mark_labels(text, record, dialect)
+  local has_label = false
+  for _, cell in ipairs((native.texts(text, record, dialect, sample.CELLS))) do
+    has_label = has_label or dialect.is_label(cell)
+  end
+  count_as_numbers(record, function()
+    return has_label
+  end)
+end
+
 --- The records from a place on that hold something.
 ---@param text peas.Source
 ---@param place peas.Place
@@ -48,20 +112,18 @@ function sample.take(text, place, dialect)
     end
     place = record.after
     if record.cells ~= "" then
-      record.plain = record.words == 0
-      record.clean = record.plain
-        or #record.cells > 1 and record.words == 1 and record.cells:find("^[tx]") ~= nil
+      if dialect.is_label and #record.cells > 1 and record.words > 0 then
+        mark_labels(text, record, dialect)
+      end
       if records[1] then
         records[#records].gap = record.line > records[#records].after.line
       end
       records[#records + 1] = record
-      rows = rows
-        + (
-          (record.numbers > 0 or record.clean or place.offset - record.offset > TITLE_BYTES) and 1
-          or 0
-        )
+      local is_long = place.offset - record.offset > TITLE_BYTES
+      rows = rows + ((record.numbers > 0 or is_clean(record) or is_long) and 1 or 0)
     end
   end
+  mark_values(records)
   return records
 end
 

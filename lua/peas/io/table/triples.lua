@@ -1,24 +1,8 @@
 --- Tables in long form, where each line holds a row's label, a column's label and a value.
 local core = require "peas.core"
 local reading = require "peas.io.reading"
-local words = require "peas.io.table.words"
 
 local triples = {}
-
---- Puts the file's columns in the order row, column and value, as far as their headings tell. A
---- fourth column of times is left out, and a column that is headed as the values comes last.
----@param kept integer[]
----@param headings string[] may be empty
----@return integer[]
-function triples.arrange(kept, headings)
-  local labels, values, times = {}, {}, {}
-  for _, j in ipairs(kept) do
-    local heading = headings[j] or ""
-    local is_time = #kept > 3 and words.is_time(heading)
-    table.insert(words.is_rating(heading) and values or is_time and times or labels, j)
-  end
-  return #labels == 2 and #values == 1 and { labels[1], labels[2], values[1] } or kept
-end
 
 --- The distinct labels in every second place of a list, and the position of each among them. Whole
 --- numbers are put in their order, and other labels keep the order in which they first appear.
