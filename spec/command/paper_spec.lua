@@ -38,6 +38,10 @@ describe("peas paper", function()
     local note = "These are single runs on the start's spectrum, without its decomposition: "
       .. "they measure set-up and noise."
     assert.is_true(svg.texts(place.folder("peas-paper/figures/figure-2-time.svg"))[note])
+    local limited = output:match("90 cases: .-(%d+) max_iter")
+    local remark = ("of the %d cases that ended at a limit, %d had"):format(limited, limited - 1)
+    assert.matches(remark, page)
+    assert.matches(remark, output)
     local documented = shell.read("docs/paper.md"):match("```text\n(.-)```")
     assert.matches(documented, output, 1, true)
     assert.equal(1 + 90, #place:summary("peas-paper"))

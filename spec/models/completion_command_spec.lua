@@ -120,7 +120,7 @@ describe("peas complete", function()
       ",0,1\n0,3.0,1.0\n1,2e+00,3\n",
       "id;user;item\n1;3;1\n2;2;3\n",
       ",a,b,rating\n7,3,1,2\n1,2,3,2\n",
-      ",,a,b\n,,3,1\n,,2,3\n",
+      ",,user,item\n,,3,1\n,,2,3\n",
     } do
       assert.same({ "31 23 " }, { wanted(text) }, text)
     end

@@ -82,6 +82,29 @@ describe("the commands for networks", function()
     )
   end)
 
+  it("colour the nodes by a file, name the classes, and let no edge saturate", function()
+    local folder <close> = prepared()
+    shell.write(folder "g.csv", '"","variable","scale"\n"1","q2","mood"\n"2","q5","sleep"\n')
+    X:write(folder "other.csv", { names = X.names })
+    run(
+      folder,
+      "joint survey.csv ./other.csv --data --alpha .1 --beta .1 "
+        .. "--network n.svg --groups g.csv --plot p.svg"
+    )
+    local texts, dot = svg.texts(folder "n-2.svg"), shell.read(folder "n-2.dot")
+    assert.is_true(texts["Partial correlations in other.csv (joint graphical lasso)"])
+    assert.is_true(texts.mood and texts.sleep)
+    assert.same(
+      { true, false },
+      { dot:find('"q1"[^\n]*#f7f7f7') ~= nil, dot:find('"q2"[^\n]*#f7f7f7') ~= nil }
+    )
+    assert.matches("Precision matrix of survey.csv", shell.read(folder "p-matrix-1.svg"))
+    local strong = matrix.eye(6):set(1, 2, -0.9):set(3, 4, 0.1):set(5, 6, 0.05):set(4, 5, 0.05)
+    local shown = require("peas.command.drawing").precision("", strong, "")
+    assert.same({ -0.9, 0.9 }, shown.range)
+    assert.near(0.275 / 0.9, shown.midtone, 1e-12)
+  end)
+
   it("make the matrix that the flags ask for", function()
     local folder <close> = prepared()
     local pairwise = { missing = "pairwise" }

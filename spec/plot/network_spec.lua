@@ -56,6 +56,30 @@ describe("a network", function()
     end)
   end
 
+  it("gives each group a colour, and a legend that grows with the picture", function()
+    local folder <close> = shell.folder()
+    local groups = {}
+    for i = 2, 400 do
+      groups[i] = i % 2 == 0 and "`even`" or 1.5
+    end
+    local P = matrix.randn(400, 400, 1):sym()
+    plot.network(P, { file = folder "n.svg", groups = groups, threshold = 2, title = "Title" })
+    local fills, picture = {}, shell.read(folder "n.svg")
+    for fill in shell.read(folder "n.dot"):gmatch('fillcolor="(.-)"') do
+      fills[#fills + 1] = fill
+    end
+    assert.same({ fills[2], fills[3] }, { fills[400], fills[399] })
+    assert.is_true(fills[1] ~= fills[2] and fills[2] ~= fills[3] and fills[1] ~= fills[3])
+    assert.is_true(svg.texts(folder "n.svg")["`even`"] and svg.texts(folder "n.svg")["1.5"])
+    local width = tonumber(picture:match('viewBox="0 0 (%d+)'))
+    assert.is_true(width > 1000)
+    for _, label in ipairs { "Title", "positive" } do
+      local size = picture:match('font%-size="([%d.]+)"[^>]*>%s*<text>' .. label)
+      assert.is_true(tonumber(size) > width / 75)
+    end
+    fails("groups must be a list", plot.network, P, { file = folder "n.svg", groups = { a = 1 } })
+  end)
+
   it("keeps users' text as text, in the picture and for Graphviz", function()
     local folder <close> = shell.folder()
     local names = table.move(svg.awkward, 1, #svg.awkward - 1, 1, {})

@@ -130,11 +130,27 @@ describe("peas.plot", function()
     for fill in cells:gmatch("<polygon fill = 'rgb%((.-)%)'") do
       fills[#fills + 1] = fill:gsub(" ", "")
     end
-    assert.same({ "33,102,172", "255,255,255", "178,24,43" }, fills)
+    assert.same({ "166,60,0", "255,255,255", "0,90,150" }, fills)
     for _, shape in ipairs({ { 1, 1 }, { 1, 5000 }, { 900, 70 } }) do
       assert.is_true(peas.plot.heatmap(peas.matrix.randn(shape[1], shape[2], 1), { file = path }))
     end
     assert.is_true(peas.plot.heatmap(peas.matrix.new({ { 0 / 0 } }), { file = path }))
+  end)
+
+  it("keeps the cells of a large heat map sharp", function()
+    peas.plot.heatmap(peas.matrix.randn(100, 50, 1), { file = path })
+    local image = shell.read(path):match("<image [^>]*")
+    assert.matches("image%-rendering:pixelated", image)
+    local header =
+      shell.check(("echo %s | base64 -d"):format(image:match("base64,(" .. ("."):rep(32) .. ")")))
+    assert.same({ 600, 600, 25 }, { (">I4I4"):unpack(header, 17) })
+  end)
+
+  it("has no tick between two iterations", function()
+    peas.plot({ x = { 0, 1, 2 }, y = { 10.5, 30, 20 } }, { file = path })
+    assert.same({ true }, { svg.texts(path)["1"], svg.texts(path)["0.5"] })
+    peas.plot({ x = { 0, 0.7, 2 }, y = { 10.5, 30, 20 } }, { file = path })
+    assert.is_true(svg.texts(path)["0.5"])
   end)
 
   it("writes the numbers and a line of advice without gnuplot", function()

@@ -1,4 +1,5 @@
 --- The pictures of a model's command.
+local merged = require "peas.merged"
 local peas = require "peas"
 
 ---@class peas.Shown a heat map that --plot draws
@@ -7,6 +8,7 @@ local peas = require "peas"
 ---@field title? string
 ---@field colorbar? string
 ---@field range? number[]
+---@field midtone? number
 
 local drawing = {}
 
@@ -19,18 +21,21 @@ function drawing.beside(file, suffix)
   return (stem or file) .. "-" .. suffix .. (extension or "")
 end
 
---- The heat map of a precision matrix. The diagonal would outshine the edges, so the colours are
---- scaled to those.
+--- The heat map of a precision matrix. The diagonal would outshine the edges, so the colours end at
+--- the strongest of those. Most edges are far weaker, so the average one has the middle tone.
 ---@param suffix string
 ---@param X peas.Matrix
 ---@param title string
 ---@return peas.Shown
 function drawing.precision(suffix, X, title)
-  local sizes = X:abs()
-  local edges = sizes:greater(0):sum() - X.rows
-  local limit = 2 * (sizes:sum() - sizes:trace()) / edges
-  local range = edges > 0 and limit > 0 and { -limit, limit } or nil
-  return { suffix = suffix, X = X, title = title, colorbar = "precision", range = range }
+  local sizes = (X - peas.matrix.diag(X:diagonal())):abs()
+  local shown, limit =
+    { suffix = suffix, X = X, title = title, colorbar = "precision" }, sizes:max()
+  if limit > 0 then
+    local mean = sizes:sum() / sizes:greater(0):sum()
+    shown.range, shown.midtone = { -limit, limit }, math.min(mean / limit, 0.5)
+  end
+  return shown
 end
 
 ---@param run peas.ModelRun
@@ -69,10 +74,9 @@ function drawing.plot(run, file, title, shown)
   local files = { file }
   for _, each in ipairs(shown) do
     files[#files + 1] = drawing.beside(file, each.suffix)
-    peas.plot.heatmap(
-      each.X,
-      { title = each.title, colorbar = each.colorbar, range = each.range, file = files[#files] }
-    )
+    local options = merged(each, { file = files[#files] })
+    options.suffix, options.X = nil, nil
+    peas.plot.heatmap(each.X, options)
   end
   if run.criterion then
     files[#files + 1] = drawing.beside(file, "path")

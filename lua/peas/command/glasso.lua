@@ -71,6 +71,7 @@ local function read(args)
     error("give --alpha, or --samples with the number of observations so that it can be chosen", 0)
   end
   given.alpha = not selects and graph.penalty(args.alpha, args, given.S) or nil
+  graph.read_groups(args, given.S)
   return given
 end
 
@@ -139,7 +140,7 @@ end
 return model.command {
   summary = "Estimate a sparse inverse covariance and its network by the graphical lasso.",
   file = "A covariance or correlation matrix; with --data, observations in rows.",
-  inputs = { "alpha" },
+  inputs = { "alpha", "groups" },
   outputs = merged(graph.outputs, { path = "path" }),
   configure = configure,
   read = read,
@@ -151,8 +152,7 @@ return model.command {
   finish = function(run, args, say)
     if args.network then
       local title = "Partial correlations " .. source(run, args)
-      local options = { file = args.network, title = title, threshold = args.threshold }
-      graph.draw(run.partial_correlation, options, say)
+      graph.draw(run.partial_correlation, args, { title = title }, say)
     end
   end,
 }

@@ -1,4 +1,6 @@
 --- The flags and the outputs of the commands whose answer is a network.
+local input = require "peas.command.input"
+local merged = require "peas.merged"
 local model = require "peas.command.model"
 local peas = require "peas"
 local square = require "peas.command.square"
@@ -18,6 +20,7 @@ function graph.configure(command, ...)
     file("--partial-correlation --partial", "Write the partial correlations to this file."),
     file("--covariance", "Write the fitted covariance to this file."),
     file("--network", "Draw the graph to this .svg, .png or .pdf file, and to a .dot file."),
+    file("--groups", "Colour the nodes by this file, with a variable and its group on each line."),
     command
       :option("--threshold", "Draw only the edges whose partial correlation is larger in size.")
       :convert(model.number "--threshold"),
@@ -42,6 +45,8 @@ function graph.check_flags(args)
   end
   if args.threshold and args.threshold < 0 then
     error(("--threshold must be at least 0, got %g"):format(args.threshold), 0)
+  elseif args.groups and not args.network then
+    error("--groups colours the picture of --network, so give that too", 0)
   elseif args.network then
     if not ({ svg = true, png = true, pdf = true, dot = true })[extension(args.network)] then
       local message = "--network needs a file that ends in .svg, .png, .pdf or .dot, got '%s'"
@@ -68,11 +73,31 @@ function graph.setting(symbol, value)
   return tonumber(value) and (", %s = %.3g"):format(symbol, tonumber(value)) or ""
 end
 
+--- Reads the file of --groups, before the time goes into the solve, and keeps the group of each
+--- variable with the arguments.
+---@param args table
+---@param S peas.Matrix
+function graph.read_groups(args, S)
+  if args.groups then
+    local find = input.finder((S.names or {}).cols, S.rows)
+    local list = input.pairs(args.groups, args, { row = find, col = function() end })
+    args.node_groups = {}
+    for k, name in ipairs(list.rows) do
+      if find(name) then
+        args.node_groups[find(name)] = list.cols[k]
+      end
+    end
+  end
+end
+
 --- Draws a network, and says which files that made.
 ---@param P peas.Matrix partial correlations
----@param options peas.NetworkOptions
+---@param args table
+---@param options peas.NetworkOptions beyond those of the flags
 ---@param say fun(line: string)
-function graph.draw(P, options, say)
+function graph.draw(P, args, options, say)
+  options =
+    merged({ file = args.network, threshold = args.threshold, groups = args.node_groups }, options)
   local drawn, dot_file = peas.plot.network(P, options)
   if drawn and dot_file ~= options.file then
     say("drew " .. options.file)

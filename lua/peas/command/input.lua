@@ -1,6 +1,8 @@
 --- The reader's options as flags, so that every command takes files as they are.
 local files = require "peas.io"
 local merged = require "peas.merged"
+local read_pairs = require "peas.io.table.pairs"
+local show = require("peas.io.reading").show
 
 local input = {}
 
@@ -161,6 +163,49 @@ function input.read(path, args, extra_options, withheld)
   return files.read(path, options, function(name, value)
     return not withheld[name] and flag_for(name, value) or nil
   end, input.warn)
+end
+
+--- A whole number in its digits. pandas may write it as 5.0, and R as 1e+05.
+---@param label string
+---@return string
+local function plain(label)
+  local whole = label:find("^%d+[.eE][%d.eE+]*$") and math.tointeger(tonumber(label) or 0.5)
+  return whole and tostring(whole) or label
+end
+
+--- Finds a label's index. Without names, the labels are the indices.
+---@param labels? string[]
+---@param size integer
+---@return fun(label: string): integer?
+function input.finder(labels, size)
+  local exact, loose = {}, {}
+  for i = labels and #labels or 0, 1, -1 do
+    exact[labels[i]], loose[plain(labels[i])] = i, i
+  end
+  return function(label)
+    if labels then
+      return exact[label] or loose[plain(label)]
+    end
+    local index = tonumber(plain(label):match("^%d+$") or 0)
+    return index >= 1 and index <= size and index or nil
+  end
+end
+
+--- Reads a file with two labels on each line, of which some must be known.
+---@param path string
+---@param args table
+---@param known peas.KnownLabels
+---@return peas.Pairs
+function input.pairs(path, args, known)
+  local options = { encoding = args.encoding, comments = args.comments }
+  local found, reason = read_pairs(path, known, options, input.warn)
+  for k, row in ipairs((found or error(reason, 0)).rows) do
+    if known.row(row) or known.col(found.cols[k]) then
+      return found
+    end
+  end
+  local message = "%s: none of its labels is in the table; the first pair is %s and %s"
+  error(message:format(path, show(found.rows[1]), show(found.cols[1])), 0)
 end
 
 return input

@@ -32,6 +32,20 @@ local function numbered(path, k)
   return takes_all and path or drawing.beside(path, tostring(k))
 end
 
+--- What a picture calls class k: its file, with the folder only if another file has the same name.
+---@param args table
+---@param k integer
+---@return string
+local function class_name(args, k)
+  local name = args.files[k]:match("[^/]*$")
+  for other, path in ipairs(args.files) do
+    if other ~= k and path:match("[^/]*$") == name then
+      return args.files[k]
+    end
+  end
+  return remarks.source(name)
+end
+
 --- Refuses to write over an input, whose name the user has not given as that of a result.
 ---@param args table
 local function protect_inputs(args)
@@ -79,6 +93,7 @@ local function read(args)
     local S = covariance.read(path, args).S
     list[k] = k == 1 and S or matched(S, list[1], path, args.files[1])
   end
+  graph.read_groups(args, list[1])
   local alpha, beta =
     graph.penalty(args.alpha, args, list[1]), graph.penalty(args.beta, args, list[1])
   return { list = list, alpha = alpha, beta = beta, weights = weights }
@@ -144,10 +159,9 @@ local function finish(run, args, say)
     strongest = strongest:at_least(P:abs())
   end
   for k, P in ipairs(args.network and run.partial_correlation or {}) do
-    graph.draw(P, {
+    graph.draw(P, args, {
       file = drawing.beside(args.network, tostring(k)),
-      title = ("Partial correlations in class %d (joint graphical lasso)"):format(k),
-      threshold = args.threshold,
+      title = ("Partial correlations in %s (joint graphical lasso)"):format(class_name(args, k)),
       layout = strongest,
     }, say)
   end
@@ -158,7 +172,7 @@ return model.command {
   aliases = "joint-glasso",
   files = "A covariance for each class; with --data, its observations. The name of each matrix "
     .. "and picture that is written gets the number of its class, as in out-1.csv.",
-  inputs = { "alpha", "beta" },
+  inputs = { "alpha", "beta", "groups" },
   outputs = {
     edges = "all_edges",
     partial_correlation = "partial_correlation",
@@ -175,10 +189,10 @@ return model.command {
     local line = "variables: %d, edges by class: %s, in every class: %d"
     return line:format(common.rows, table.concat(counts, ", "), network.count(common))
   end,
-  shown = function(run)
+  shown = function(run, args)
     local shown = {}
     for k, X in ipairs(run.x) do
-      local title = ("Precision matrix of class %d (joint graphical lasso)"):format(k)
+      local title = ("Precision matrix of %s (joint graphical lasso)"):format(class_name(args, k))
       shown[k] = drawing.precision("matrix-" .. k, X, title)
     end
     return shown

@@ -11,7 +11,7 @@ return model.command {
   summary = "Estimate a sparse network beside hidden factors (latent-variable graphical lasso).",
   aliases = "latent-glasso",
   file = "A covariance or correlation matrix; with --data, observations in rows.",
-  inputs = { "alpha" },
+  inputs = { "alpha", "groups" },
   outputs = merged(graph.outputs, { sparse = "sparse", low_rank = "low_rank" }),
   configure = function(command)
     command:option("--alpha", "The penalty on edges: a number, or a file with a matrix."):count(1)
@@ -27,6 +27,7 @@ return model.command {
   read = function(args)
     graph.check_flags(args)
     local S = covariance.read(args.file, args).S
+    graph.read_groups(args, S)
     return { S = S, alpha = graph.penalty(args.alpha, args, S) }
   end,
   solve = function(given, args, options)
@@ -56,8 +57,7 @@ return model.command {
     if args.network then
       local title = "Partial correlations given %d hidden factor%s"
       title = title:format(run.rank, run.rank == 1 and "" or "s")
-      local options = { file = args.network, title = title, threshold = args.threshold }
-      graph.draw(run.partial_correlation, options, say)
+      graph.draw(run.partial_correlation, args, { title = title }, say)
     end
   end,
 }

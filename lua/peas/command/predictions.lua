@@ -3,7 +3,6 @@ local csv = require "peas.io.csv"
 local file = require "peas.io.file"
 local input = require "peas.command.input"
 local names = require "peas.io.table.names"
-local read_pairs = require "peas.io.table.pairs"
 local reading = require "peas.io.reading"
 local remarks = require "peas.command.remarks"
 
@@ -13,32 +12,6 @@ local remarks = require "peas.command.remarks"
 ---@field values number[]
 local Predictions = {}
 Predictions.__index = Predictions
-
---- A whole number in its digits. pandas may write it as 5.0, and R as 1e+05.
----@param label string
----@return string
-local function plain(label)
-  local whole = label:find("^%d+[.eE][%d.eE+]*$") and math.tointeger(tonumber(label) or 0.5)
-  return whole and tostring(whole) or label
-end
-
---- Finds a label's index. Without names, the labels are the indices.
----@param labels? string[]
----@param size integer
----@return fun(label: string): integer?
-local function finder(labels, size)
-  local exact, loose = {}, {}
-  for i = labels and #labels or 0, 1, -1 do
-    exact[labels[i]], loose[plain(labels[i])] = i, i
-  end
-  return function(label)
-    if labels then
-      return exact[label] or loose[plain(label)]
-    end
-    local index = tonumber(plain(label):match("^%d+$") or 0)
-    return index >= 1 and index <= size and index or nil
-  end
-end
 
 --- Reads the list, before the time goes into the solve.
 ---@param args table
@@ -55,21 +28,13 @@ function Predictions.read(args, M, labels)
   end
   remarks.check_repeats(args.file, labels.rows, "rows")
   local known = {
-    row = finder(labels.rows, M.rows),
-    col = finder(labels.cols, M.cols),
+    row = input.finder(labels.rows, M.rows),
+    col = input.finder(labels.cols, M.cols),
     headings = labels.headings,
   }
-  local options = { encoding = args.encoding, comments = args.comments }
-  local list, reason = read_pairs(args.predict, known, options, input.warn)
-  local self = setmetatable(list or error(reason, 0), Predictions)
+  local self = setmetatable(input.pairs(args.predict, args, known), Predictions)
   self.known, self.separator = known, ending == ".tsv" and "\t" or ","
-  for k, row in ipairs(self.rows) do
-    if known.row(row) or known.col(self.cols[k]) then
-      return self
-    end
-  end
-  local message = "%s: none of its labels is in the table; the first pair is %s and %s"
-  error(message:format(args.predict, reading.show(self.rows[1]), reading.show(self.cols[1])), 0)
+  return self
 end
 
 --- Takes the values from a run. A place outside the table gets its offset, or no value at all.

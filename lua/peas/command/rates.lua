@@ -123,7 +123,7 @@ return {
       print(row:format(case.name, case.formula, proved, observed))
       panels[i] = panel
     end
-    if peas.plot.panels(panels, { file = args.out, log = "xy", columns = 3, legend = false }) then
+    if peas.plot.panels(panels, { file = args.out, log = "xy", columns = 5, legend = false }) then
       print("\nFigure: " .. args.out)
     end
     return 0

@@ -6,6 +6,7 @@ local axis = {}
 ---@field log boolean
 ---@field low number the ends, as logarithms on a log axis
 ---@field high number
+---@field whole? boolean it counts something, and so has no tick between two whole numbers
 local Axis = {}
 Axis.__index = Axis
 
@@ -72,8 +73,9 @@ end
 ---@param high number
 ---@param most number
 ---@param add fun(value: number, label: string)
-local function even_ticks(low, high, most, add)
-  local step = round_step(low, high, most)
+---@param whole? boolean
+local function even_ticks(low, high, most, add, whole)
+  local step = math.max(round_step(low, high, most), whole and 1 or 0)
   local size = math.max(math.abs(low), math.abs(high))
   local digits = math.min(17, math.max(5, math.ceil(math.log(size / step, 10)) + 1))
   for i = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) do
@@ -95,9 +97,9 @@ function Axis:ticks(most)
     end
   end
   if not self.log then
-    even_ticks(self.low, self.high, most, add)
+    even_ticks(self.low, self.high, most, add, self.whole)
   elseif span < 0.8 then
-    even_ticks(10 ^ self.low, 10 ^ self.high, most, add)
+    even_ticks(10 ^ self.low, 10 ^ self.high, most, add, self.whole)
   elseif span < 2.2 then
     for power = math.floor(self.low), math.ceil(self.high) do
       for _, factor in ipairs({ 1, 2, 5 }) do

@@ -36,7 +36,8 @@ function dot.write(graph, title, put)
   put('fontsize=10, width=0, height=0, margin="0.07,0.04"];\n')
   for i, node in ipairs(graph.nodes) do
     local x, y = rounded(node.x), rounded(graph.height - node.y)
-    put(('  %d [label=%s, pos="%s,%s"];\n'):format(i, quote(node.name), x, y))
+    local fill = graph.groups[1] and (', fillcolor="%s"'):format(node.color) or ""
+    put(('  %d [label=%s, pos="%s,%s"%s];\n'):format(i, quote(node.name), x, y, fill))
   end
   for k = #graph.edges, 1, -1 do
     local edge, line = graph.edges[k], '  %d -- %d [value="%s", color="%s", penwidth=%s];\n'

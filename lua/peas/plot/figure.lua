@@ -38,20 +38,21 @@ local function dress(panels)
   return legend
 end
 
---- Breaks the legend into centred rows.
----@param legend table[]
+--- Breaks a legend into rows.
+---@param legend {label: string}[]
 ---@param width number
----@return table[]
-local function legend_rows(legend, width)
+---@param sample number the length of what stands before each label
+---@return {width: number, [integer]: {key: table, label: string, left: number}}[]
+function figure.legend_rows(legend, width, sample)
   local rows = {}
-  for _, curve in ipairs(legend) do
-    local label = text.shorten(curve.label, (width - 2 * SAMPLE) / gnuplot.letter)
-    local size = SAMPLE + 18 + 0.93 * gnuplot.letter * text.width(label)
+  for _, key in ipairs(legend) do
+    local label = text.shorten(key.label, (width - 2 * sample) / gnuplot.letter)
+    local size = sample + 18 + 0.93 * gnuplot.letter * text.width(label)
     if #rows == 0 or rows[#rows].width + size > width - 10 then
       rows[#rows + 1] = { width = 0 }
     end
     local row = rows[#rows]
-    row[#row + 1] = { curve = curve, label = label, left = row.width }
+    row[#row + 1] = { key = key, label = label, left = row.width }
     row.width = row.width + size
   end
   return rows
@@ -65,7 +66,7 @@ function figure.script(panels, options)
   local columns = math.min(count, options.columns or (count == 3 or count > 8) and 3 or 2)
   local width, height = table.unpack(options.size or count == 1 and { 480, 310 } or { 330, 225 })
   local legend = dress(panels)
-  local rows = legend_rows(options.legend == false and {} or legend, columns * width)
+  local rows = figure.legend_rows(options.legend == false and {} or legend, columns * width, SAMPLE)
   local top = options.title and 1.7 * line or 0
   local bottom = top + math.ceil(count / columns) * height
   local below = #rows + (options.footnote and 1.7 or 0.5)
@@ -79,7 +80,7 @@ function figure.script(panels, options)
     for _, entry in ipairs(row) do
       local x, y = (script.width - row.width) / 2 + entry.left + 6, bottom + (r - 0.3) * 1.15 * line
       local from, to = script:at(x, y), script:at(x + SAMPLE, y)
-      script:add("set arrow from %s to %s nohead %s", from, to, panel.pen(entry.curve))
+      script:add("set arrow from %s to %s nohead %s", from, to, panel.pen(entry.key))
       script:label(entry.label, x + SAMPLE + 5, y, "left")
     end
   end

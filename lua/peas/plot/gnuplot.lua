@@ -202,6 +202,9 @@ function Script:draw(path, ...)
     local input <close> = assert(io.open(job.log))
     arguments.fail("gnuplot could not draw %s: %s", path, input:read("a"):match("([^\n]*)%s*$"))
   end
+  if terminal(path) == TERMINALS.svg then -- a browser would blur the cells of a heat map
+    drawing = drawing:gsub("<image ", "%0style='image-rendering:pixelated' ")
+  end
   file.write(path, drawing)
   if lacking[1] then
     local listed = text.shorten(table.concat(lacking, " "), MOST_LACKING)

@@ -10,10 +10,11 @@ local heatmap = {}
 --- the names along a side.
 local MOST_CELLS, MOST_SHAPES, MOST_NAMES = 600, 4096, 60
 
---- White is 0, so that the pattern of a sparse matrix shows.
+--- White is 0, so that the pattern of a sparse matrix shows. The signs have the colours of a
+--- network's edges: blue is positive, and vermilion negative.
 local PALETTES = {
-  signed = { "#2166ac", "#92c5de", "#ffffff", "#f4a582", "#b2182b" },
-  positive = { "#ffffff", "#f4a582", "#b2182b" },
+  signed = { "#a63c00", "#f0a35e", "#ffffff", "#7dbbdf", "#005a96" },
+  positive = { "#ffffff", "#7dbbdf", "#005a96" },
   other = { "#440154", "#3b528b", "#21918c", "#5ec962", "#fde725" },
 }
 
@@ -118,12 +119,12 @@ end
 
 --- Draws the colour bar into a box. An end that entries go beyond is pointed, and says how far.
 ---@param script peas.plot.Script
----@param bar {ticks: table[], palette: string[], ends: table<integer, string>}
+---@param bar {ticks: table[], palette: string[], places: number[], ends: table<integer, string>}
 ---@param box {left: number, top: number, width: number, height: number}
 local function add_bar(script, bar, box)
   local stops, ticks = {}, {}
   for i, color in ipairs(bar.palette) do
-    stops[i] = ("%d '%s'"):format(i, color)
+    stops[i] = ("%s '%s'"):format(gnuplot.number(bar.places[i] or i), color)
   end
   for i, tick in ipairs(bar.ticks) do
     ticks[i] = ("'%s' %s"):format(tick.label, gnuplot.number(1000 * tick.position))
@@ -153,32 +154,35 @@ local function add_bar(script, bar, box)
   end
 end
 
+--- Draws few cells as shapes, and many as an image. Some viewers smooth any image that they
+--- enlarge, so there a cell takes as many pixels as fit.
 ---@param script peas.plot.Script
 ---@param cells table
 ---@param scale peas.plot.Axis
 local function add_cells(script, cells, scale)
   local shapes = cells.rows * cells.cols <= MOST_SHAPES
-  local lines = { shapes and "-9 -9 0" or nil } -- a cell outside, since gnuplot wants at least one
+  local across, down = MOST_CELLS // cells.cols, MOST_CELLS // cells.rows
+  local lines = { shapes and "-9 -9 0\n" or nil } -- a cell outside, since gnuplot wants one
   for i, row in ipairs(cells) do
     local words = {}
     for j = 1, cells.cols do
       local shade = row[j]
         and math.floor(1000 * math.max(0, math.min(1, scale:position(row[j]))) + 0.5)
       if shapes then
-        words[#words + 1] = shade and ("%d %d %d"):format(j, i, shade)
+        words[#words + 1] = shade and ("%d %d %d\n"):format(j, i, shade)
       else
-        words[j] = shade or "NaN"
+        words[j] = ((shade or "NaN") .. " "):rep(across)
       end
     end
-    lines[#lines + 1] = table.concat(words, shapes and "\n" or " ")
+    lines[#lines + 1] = shapes and table.concat(words) or (table.concat(words) .. "\n"):rep(down)
   end
-  script:add("$cells << END\n%s\nEND", table.concat(lines, "\n"))
+  script:add("$cells << END\n%sEND", table.concat(lines))
   script:add(
     "plot [0.5:%s] [%s:0.5] $cells %s",
     cells.cols + 0.5,
     cells.rows + 0.5,
     shapes and "using 1:2:(0.5):(0.5):3 with boxxyerror fill solid linecolor palette linewidth 0.3"
-      or "matrix using ($1+1):($2+1):3 with image"
+      or ("matrix using (($1+0.5)/%d+0.5):(($2+0.5)/%d+0.5):3 with image"):format(across, down)
   )
 end
 
@@ -228,7 +232,14 @@ function heatmap.script(X, options)
   local beside = left + width + 3.7 * line + select(2, scale:ticks(most_ticks)) * gnuplot.letter
   script:label(bar_title, beside, top + height / 2, "center rotate by 90")
   local box = { left = left + width + line, top = top, width = line, height = height }
-  add_bar(script, { ticks = bar_ticks, palette = palette, ends = ends }, box)
+  local middle = options.midtone or 0.5
+  local places =
+    { [PALETTES.signed] = { -1, -middle, 0, middle, 1 }, [PALETTES.positive] = { 0, middle, 1 } }
+  add_bar(
+    script,
+    { ticks = bar_ticks, palette = palette, places = places[palette] or {}, ends = ends },
+    box
+  )
   add_cells(script, cells, scale)
   return script
 end

@@ -36,12 +36,14 @@ local panel = require "peas.plot.panel"
 ---@field title? string
 ---@field names? {rows: string[]?, cols: string[]?}|false the matrix's own unless given
 ---@field range? number[] the values at the ends of the colour bar
+---@field midtone? number the share of the way from 0 to an end that has the middle tone (0.5)
 ---@field colorbar? string its title; "value" unless given
 
 ---@class peas.NetworkOptions
 ---@field file string|string[] ends in .svg, .png, .pdf or .dot
 ---@field title? string
 ---@field names? string[] the matrix's own unless given
+---@field groups? table<integer, string|number> the group of each node, which gives its colour
 ---@field threshold? number only larger weights are drawn
 ---@field seed? integer of the layout
 ---@field layout? peas.Matrix other weights that decide the places, and the scale of the widths
@@ -121,6 +123,9 @@ local HEATMAP = {
   file = gnuplot.files,
   title = arguments.string,
   range = range,
+  midtone = arguments.rule("a number > 0 and < 1", function(value)
+    return type(value) == "number" and value > 0 and value < 1
+  end),
   colorbar = arguments.string,
   names = function(value, name)
     return arguments.options(value or {}, { rows = arguments.table, cols = arguments.table }, name)

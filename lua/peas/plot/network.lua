@@ -3,13 +3,15 @@ local arguments = require "peas.arguments"
 local csv = require "peas.io.csv"
 local data = require "peas.models.data"
 local edges_of = require("peas.models.network").edges
+local figure = require "peas.plot.figure"
 local gnuplot = require "peas.plot.gnuplot"
 local placement = require "peas.plot.placement"
 local text = require "peas.plot.text"
 
 ---@class peas.plot.Graph
----@field nodes (peas.plot.Node|{name: string, label: string})[]
+---@field nodes (peas.plot.Node|{name: string, label: string, color: string})[]
 ---@field edges (peas.Edge|{color: string, width: number})[] the strongest first
+---@field groups {label: string, color: string}[]
 ---@field width number
 ---@field height number
 
@@ -22,8 +24,13 @@ local STEPS, THINNEST, WIDEST = 40, 0.4, 6
 --- Weak edges fade towards white, down to this share of their colour. With more edges than CROWD
 --- they fade further, or they would hide the strong ones.
 local PALEST, CROWD = 0.35, 300
---- In points: the height of a node, the border of the picture, and the legend's least width.
-local NODE_HEIGHT, BORDER, LEGEND_WIDTH = 18, 14, 390
+--- In points: the height of a node, the border of the picture, and its least width.
+local NODE_HEIGHT, BORDER, LEAST_WIDTH = 18, 14, 390
+--- A larger graph is shrunk to fit a page or a screen, so its title and legend grow with it.
+local PAGE = 640
+--- In the legend: the length of a sample, and the distance of the rows.
+local SAMPLE, LEGEND_LINE = 18, 16
+local UNGROUPED = "#f7f7f7"
 local LONGEST_NAME = 28
 
 local OPTIONS = {
@@ -32,6 +39,7 @@ local OPTIONS = {
   end,
   title = arguments.string,
   names = arguments.table,
+  groups = arguments.table,
   threshold = arguments.nonnegative,
   seed = arguments.integer(0),
   layout = data.symmetric,
@@ -64,6 +72,14 @@ function network.read(source, given)
     arguments.shaped(options.layout, "network: layout", P.rows, P.rows)
   end
   options.names = options.names or P.names and (P.names.cols or P.names.rows) or {}
+  for key in pairs(options.groups or {}) do
+    if not (math.type(key) == "integer" and key >= 1 and key <= P.rows) then
+      arguments.fail(
+        "network: groups must be a list of up to %d entries, one for each node",
+        P.rows
+      )
+    end
+  end
   for _, path in ipairs(options.file or is_file(nil, "network: file")) do
     if is_file(path, "network: file"):lower():find("%.dot$") then
       dot_file = path
@@ -87,6 +103,35 @@ local function pen(strength, count)
     color = color .. ("%02x"):format(math.floor(255 - ink * (255 - channel) + 0.5))
   end
   return color, THINNEST + share * (WIDEST - THINNEST)
+end
+
+--- Gives the nodes of each group a colour. The hues are evenly spaced, and neighbours among them
+--- differ in lightness too. All are light enough for a black name.
+---@param nodes table[]
+---@param labels table<integer, any> by node
+---@return {label: string, color: string}[] groups
+local function color_groups(nodes, labels)
+  local groups, by_label = {}, {}
+  for i in ipairs(nodes) do
+    local label = labels[i] and tostring(labels[i])
+    if label and not by_label[label] then
+      by_label[label] = { label = text.shorten(label, LONGEST_NAME) }
+      groups[#groups + 1] = by_label[label]
+    end
+  end
+  for k, group in ipairs(groups) do
+    local mean, swing = table.unpack(k % 2 == 1 and { 175, 80 } or { 210, 45 })
+    group.color = "#"
+    for channel = 0, 2 do
+      local angle = 2 * math.pi * ((k - 1) / #groups + 0.11 - channel / 3)
+      local level = mean + swing * math.max(-1, math.min(1, 1.5 * math.cos(angle)))
+      group.color = group.color .. ("%02x"):format(math.floor(level))
+    end
+  end
+  for i, node in ipairs(nodes) do
+    node.color = labels[i] and by_label[tostring(labels[i])].color or UNGROUPED
+  end
+  return groups
 end
 
 --- The graph of the entries above the diagonal, laid out.
@@ -115,51 +160,81 @@ function network.graph(P, options)
     edge.color, edge.width = pen(edge.weight / strongest, #edges)
   end
   local width, height = placement.place(nodes, guides, options)
-  return { nodes = nodes, edges = edges, width = width, height = height, strongest = strongest }
+  local groups = color_groups(nodes, options.groups or {})
+  return {
+    nodes = nodes,
+    edges = edges,
+    groups = groups,
+    width = width,
+    height = height,
+    strongest = strongest,
+  }
 end
 
 --- A box with round ends.
 ---@param script peas.plot.Script
 ---@param x number
 ---@param y number
----@param width number
-local function add_node(script, x, y, width)
-  local corners, radius = {}, NODE_HEIGHT / 2
+---@param box {width: number, height: number, color: string}
+local function add_node(script, x, y, box)
+  local corners, radius = {}, box.height / 2
   for side = 0, 1 do
     for step = 0, 8 do
-      local angle, centre = math.pi * (side + step / 8), x + (1 - 2 * side) * (width / 2 - radius)
+      local angle = math.pi * (side + step / 8)
+      local centre = x + (1 - 2 * side) * (box.width / 2 - radius)
       corners[#corners + 1] =
         script:at(centre + radius * math.sin(angle), y + radius * math.cos(angle))
     end
   end
-  local outline = "fc rgb '#f7f7f7' fs solid border rgb '#444444' lw 0.7"
-  script:add(
-    "set object polygon from %s to %s front %s",
-    table.concat(corners, " to "),
-    corners[1],
-    outline
-  )
+  local shape =
+    "set object polygon from %s to %s front fc rgb '%s' fs solid border rgb '#444444' lw 0.7"
+  script:add(shape, table.concat(corners, " to "), corners[1], box.color)
 end
 
---- Samples of the two colours, and of three widths with the sizes that they stand for.
----@param script peas.plot.Script
+--- The rows of the legend: the groups, and then the two signs and three widths of the edges.
 ---@param graph peas.plot.Graph
-local function add_legend(script, graph)
-  local x, y = (script.width - LEGEND_WIDTH) / 2 + BORDER, script.height - BORDER
-  local function sample(label, color, width)
-    local from, to = script:at(x, y), script:at(x + 18, y)
-    script:add("set arrow from %s to %s nohead lc rgb '%s' lw %s", from, to, color, width)
-    script:label(label, x + 23, y, "left")
-    x = x + 36 + gnuplot.letter * #label
+---@param width number
+---@param zoom number
+---@return table[]
+local function legend_rows(graph, width, zoom)
+  local pens = { { label = "no edges" } }
+  if graph.edges[1] then
+    pens = {
+      { label = "positive", color = pen(1, 1), pen = 3 * zoom },
+      { label = "negative", color = pen(-1, 1), pen = 3 * zoom },
+    }
+    for _, share in ipairs { 0.1, 0.5, 1 } do
+      local size = ("%.2g"):format(share * graph.strongest):gsub(",", ".")
+      pens[#pens + 1] = { label = size, color = "#666666", pen = select(2, pen(share, 1)) }
+    end
   end
-  if not graph.edges[1] then
-    return script:label("no edges", script.width / 2, y, "center")
-  end
-  sample("positive", pen(1, 1), 3)
-  sample("negative", pen(-1, 1), 3)
-  for _, share in ipairs { 0.1, 0.5, 1 } do
-    local size = ("%.2g"):format(share * graph.strongest):gsub(",", ".")
-    sample(size, "#666666", select(2, pen(share, 1)))
+  local rows = figure.legend_rows(graph.groups, width, SAMPLE)
+  local below = figure.legend_rows(pens, width, SAMPLE)
+  return table.move(below, 1, #below, #rows + 1, rows)
+end
+
+---@param script peas.plot.Script
+---@param rows table[]
+---@param zoom number
+local function add_legend(script, rows, zoom)
+  local length, font = zoom * SAMPLE, ("left font ',%d'"):format(math.floor(10 * zoom))
+  for r, row in ipairs(rows) do
+    local y = script.height - zoom * (BORDER + (#rows - r) * LEGEND_LINE)
+    for _, entry in ipairs(row) do
+      local x, key = (script.width - zoom * row.width) / 2 + zoom * (entry.left + 6), entry.key
+      if key.pen then
+        local from, to = script:at(x, y), script:at(x + length, y)
+        script:add("set arrow from %s to %s nohead lc rgb '%s' lw %s", from, to, key.color, key.pen)
+      elseif key.color then
+        add_node(
+          script,
+          x + length / 2,
+          y,
+          { width = length, height = 11 * zoom, color = key.color }
+        )
+      end
+      script:label(entry.label, x + length + 5 * zoom, y, font)
+    end
   end
 end
 
@@ -167,18 +242,26 @@ end
 ---@param title? string
 ---@return peas.plot.Script
 function network.script(graph, title)
-  local top = BORDER + (title and 1.7 * gnuplot.line or 0)
+  local zoom = math.max(1, graph.width / PAGE, graph.height / PAGE)
+  local top = zoom * (BORDER + (title and 1.7 * gnuplot.line or 0))
   local title_width = title and math.min(text.width(title), 100) * gnuplot.letter * 1.1 or 0
-  local width = math.max(graph.width, LEGEND_WIDTH, title_width) + 2 * BORDER
-  local script = gnuplot.script(width, top + graph.height + 2 * BORDER + gnuplot.line)
+  local width = math.max(graph.width / zoom, LEAST_WIDTH, title_width) + 2 * BORDER
+  local legend = legend_rows(graph, width, zoom)
+  local bottom = zoom * (2 * BORDER + gnuplot.line + (#legend - 1) * LEGEND_LINE)
+  local script = gnuplot.script(zoom * width, top + graph.height + bottom)
   local left = (script.width - graph.width) / 2
   script:frame(0, 0, script.width, script.height)
   script:add("unset key\nunset border\nunset tics")
   title = title and text.shorten(title, width / gnuplot.letter / 1.1)
-  script:label(title, script.width / 2, BORDER, "center font ',11'")
-  add_legend(script, graph)
+  script:label(
+    title,
+    script.width / 2,
+    zoom * BORDER,
+    ("center font ',%d'"):format(math.floor(11 * zoom))
+  )
+  add_legend(script, legend, zoom)
   for _, node in ipairs(graph.nodes) do
-    add_node(script, left + node.x, top + node.y, node.width)
+    add_node(script, left + node.x, top + node.y, node)
     script:label(node.label, left + node.x, top + node.y, "center")
   end
 

@@ -71,6 +71,23 @@ local function reference(slope, list)
   return line
 end
 
+--- Whether the curves have points, and all of them at whole numbers of an axis.
+---@param list table[]
+---@param name "x"|"y"
+---@return boolean
+local function are_whole(list, name)
+  local found = false
+  for _, curve in ipairs(list) do
+    for _, value in ipairs(curve[name]) do
+      if value % 1 > 0 then
+        return false
+      end
+      found = true
+    end
+  end
+  return found
+end
+
 --- Reads a panel's curves and chooses its axes.
 ---@param given any
 ---@param options peas.PlotOptions
@@ -116,6 +133,7 @@ function panel.new(given, options)
     end
     least, most = curves.extent(drawn, lists, logarithmic)
     self[name] = axis.new(logarithmic, least, most, name == "x" and 0.015 or 0.04, range)
+    self[name].whole = not (range or options.equal) and are_whole(list, name)
   end
   return self
 end

@@ -86,7 +86,9 @@ end
 ---@param comparison peas.report.Comparison
 ---@param put fun(text: string)
 local function put_comparison(comparison, put)
-  put(html('<h2>%s</h2>\n<div class="scroll"><table>\n<tr><th></th>', comparison.title))
+  put(html("<h2>%s</h2>\n", comparison.title))
+  put(comparison.remark and html("<p>%s</p>\n", comparison.remark) or "")
+  put('<div class="scroll"><table>\n<tr><th></th>')
   for _, label in ipairs(comparison.solvers) do
     put(html('<th class="number">%s</th>', label))
   end

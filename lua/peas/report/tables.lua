@@ -12,6 +12,7 @@ local text = require "peas.plot.text"
 ---@class peas.report.Comparison
 ---@field title string
 ---@field footnote? string
+---@field remark? string why a case may have a cost, though it has not converged
 ---@field solvers string[]
 ---@field [integer] table
 
@@ -40,6 +41,22 @@ function tables.summary(results, put)
   end
 end
 
+--- Says how many cases have reached the target and then run into a limit, if any have.
+---@param results peas.Results
+---@return string?
+local function limited(results)
+  local count, reached = 0, 0
+  for _, case in ipairs(results) do
+    if case.status == "max_iter" or case.status == "max_seconds" then
+      count = count + 1
+      reached = reached + (measure.cost(results.layout, case, "iterations") < math.huge and 1 or 0)
+    end
+  end
+  local message = "A status tells of the solver's own stopping test, not of this target: "
+    .. "of the %d case%s that ended at a limit, %d had reached the target before."
+  return reached > 0 and message:format(count, count == 1 and "" or "s", reached) or nil
+end
+
 --- The median iterations of each solver in each panel; nil if there is nothing to compare, or
 --- too much for a table.
 ---@param results peas.Results
@@ -54,7 +71,8 @@ function tables.comparison(results)
   end
   -- Where the panels' keys tell the rows apart, the figure's need not be named.
   local panels = arrangement.groups(results, plan.panel)
-  local comparison, column = { solvers = {}, footnote = plan.footnote }, {}
+  local comparison, column =
+    { solvers = {}, footnote = plan.footnote, remark = limited(results) }, {}
   for j, solver in ipairs(solvers) do
     comparison.solvers[j], column[solver.identity] = solver.label, j
   end
@@ -115,6 +133,7 @@ function tables.plain(comparison)
     lines[#lines + 1] = table.concat(row, " "):gsub(" +$", "")
   end
   lines[#lines + 1] = comparison.footnote and "\n" .. text.printable(comparison.footnote)
+  lines[#lines + 1] = comparison.remark
   return table.concat(lines, "\n")
 end
 
