@@ -1,5 +1,6 @@
 --- peas complete FILE [--mu M] [--triples] [--predict PAIRS]
 local Predictions = require "peas.command.predictions"
+local flags = require "peas.command.flags"
 local input = require "peas.command.input"
 local merged = require "peas.merged"
 local model = require "peas.command.model"
@@ -12,28 +13,25 @@ local MOST_WRITTEN, MOST_SHOWN = 1 << 28, 1 << 20
 
 ---@param command table
 local function configure(command)
-  local function number(flag, help)
-    command:option(flag, help):argname("<x>"):convert(model.number(flag))
-  end
-  number(
+  flags.number(
+    command,
     "--mu",
     "The weight of the nuclear norm; 0 fits the observed cells exactly. "
       .. "By default it is chosen on held-out cells."
   )
-  number("--holdout", "The share of the cells that is held out to choose mu (0.1).")
-  number("--seed", "The seed for drawing those cells (1).")
+  flags.number(command, "--holdout", "The share of the cells that is held out to choose mu (0.1).")
+  flags.number(command, "--seed", "The seed for drawing those cells (1).")
   command:flag("--center --centre", "Take the mean off first, and add it to the answer.")
   command
     :option("--center-by --centre-by", "Do so with the means of the rows, the columns or both.")
     :choices { "rows", "columns", "both" }
   command:flag("--keep-observed", "Leave the observed cells as they are in the answer.")
-  number("--min-value", "Raise filled cells to this.")
-  number("--max-value", "Lower filled cells to this.")
+  flags.number(command, "--min-value", "Raise filled cells to this.")
+  flags.number(command, "--max-value", "Lower filled cells to this.")
   command:flag("--triples", "Each line holds a row's label, a column's label and a value.")
   command:flag("--no-triples", "The file is a full table."):target("triples"):action("store_false")
-  command
-    :option("--predict", "Answer with the values at the pairs of labels in this file.")
-    :argname("<file>")
+  flags
+    .file(command, "--predict", "Answer with the values at the pairs of labels in this file.")
     :action(function(args, _, path)
       -- Predictions are of no use in part, so they go to standard output unless a file is named.
       args.predict, args.out = path, args.out or "-"

@@ -1,6 +1,7 @@
 --- peas glasso FILE [--data] [--alpha A]
 local covariance = require "peas.command.covariance"
 local drawing = require "peas.command.drawing"
+local flags = require "peas.command.flags"
 local graph = require "peas.command.graph"
 local merged = require "peas.merged"
 local model = require "peas.command.model"
@@ -12,9 +13,6 @@ local SELECTION_FLAGS = { "samples", "gamma", "criterion", "folds", "seed", "pat
 
 ---@param command table
 local function configure(command)
-  local function number(flag, help)
-    return command:option(flag, help):argname("<x>"):convert(model.number(flag))
-  end
   command:option(
     "--alpha",
     "The penalty: a number, a file with a matrix of them, or a list such as 0.3,0.1,0.03 to choose "
@@ -24,16 +22,14 @@ local function configure(command)
   covariance.configure_likelihood(command)
   command:group(
     "Choosing the penalty",
-    number("--samples", "The number of observations behind a covariance."),
+    flags.number(command, "--samples", "The number of observations behind a covariance."),
     command
       :option("--criterion", "The extended BIC (the default), or cross-validation.")
       :choices { "ebic", "cv" },
-    number("--gamma", "How strongly the extended BIC prefers few edges (0.5)."),
-    number("--folds", "The folds of the cross-validation (5)."),
-    number("--seed", "The seed for drawing them (1)."),
-    command
-      :option("--path", "Write each penalty with its criterion to this file.")
-      :argname("<file>")
+    flags.number(command, "--gamma", "How strongly the extended BIC prefers few edges (0.5)."),
+    flags.number(command, "--folds", "The folds of the cross-validation (5)."),
+    flags.number(command, "--seed", "The seed for drawing them (1)."),
+    flags.file(command, "--path", "Write each penalty with its criterion to this file.")
   )
   graph.configure(command)
 end
@@ -125,9 +121,9 @@ local function describe(run, args)
     or ("the extended BIC with gamma %g and %.0f samples"):format(args.gamma or 0.5, run.samples)
   -- Only a choice of the penalty works on correlations without being told to.
   local is_default = args.data and args.standardize == nil and not args.correlation
-  local flags = ("--alpha %.10g%s"):format(run.alpha, is_default and " --standardize" or "")
+  local again = ("--alpha %.10g%s"):format(run.alpha, is_default and " --standardize" or "")
   local choice = ("alpha: %.10g, chosen from %d by %s"):format(run.alpha, #run.alphas, how)
-  return ("%s\n%s\nto repeat this fit without the search, give %s"):format(choice, line, flags)
+  return ("%s\n%s\nto repeat this fit without the search, give %s"):format(choice, line, again)
 end
 
 ---@param run peas.NetworkRun|peas.SelectedRun

@@ -1,4 +1,5 @@
 --- The flags and the outputs of the commands whose answer is a network.
+local flags = require "peas.command.flags"
 local input = require "peas.command.input"
 local merged = require "peas.merged"
 local model = require "peas.command.model"
@@ -11,19 +12,34 @@ local graph = {}
 ---@param command table
 ---@param ... table further flags of that group
 function graph.configure(command, ...)
-  local function file(flag, help)
-    return command:option(flag, help):argname("<file>")
-  end
   command:group(
     "The network",
-    file("--edges", "Write the edges to this .csv or .tsv file, the strongest first."),
-    file("--partial-correlation --partial", "Write the partial correlations to this file."),
-    file("--covariance", "Write the fitted covariance to this file."),
-    file("--network", "Draw the graph to this .svg, .png or .pdf file, and to a .dot file."),
-    file("--groups", "Colour the nodes by this file, with a variable and its group on each line."),
-    command
-      :option("--threshold", "Draw only the edges whose partial correlation is larger in size.")
-      :convert(model.number "--threshold"),
+    flags.file(
+      command,
+      "--edges",
+      "Write the edges to this .csv or .tsv file, the strongest first."
+    ),
+    flags.file(
+      command,
+      "--partial-correlation --partial",
+      "Write the partial correlations to this file."
+    ),
+    flags.file(command, "--covariance", "Write the fitted covariance to this file."),
+    flags.file(
+      command,
+      "--network",
+      "Draw the graph to this .svg, .png or .pdf file, and to a .dot file."
+    ),
+    flags.file(
+      command,
+      "--groups",
+      "Colour the nodes by this file, with a variable and its group on each line."
+    ),
+    flags.number(
+      command,
+      "--threshold",
+      "Draw only the edges whose partial correlation is larger in size."
+    ),
     ...
   )
 end

@@ -1,5 +1,6 @@
 --- The reader's options as flags, so that every command takes files as they are.
 local files = require "peas.io"
+local flags = require "peas.command.flags"
 local merged = require "peas.merged"
 local read_pairs = require "peas.io.table.pairs"
 local show = require("peas.io.reading").show
@@ -60,21 +61,6 @@ local function choice(command, name, help, values)
 end
 
 ---@param command table
----@param flag string
----@param help string
----@param least integer
----@return table
-local function count(command, flag, help, least)
-  return command:option(flag, help):argname("<n>"):convert(function(word)
-    local value = math.tointeger(tonumber(word) or -1)
-    if not value or value < least then
-      return nil, ("%s must be a whole number >= %d, got '%s'"):format(flag, least, word)
-    end
-    return value
-  end)
-end
-
----@param command table
 ---@param name string
 ---@param help string
 ---@return table
@@ -109,12 +95,12 @@ function input.configure(command)
     negation(command, "header", "The first row holds data."),
     command:flag("--row-names", "The first column holds row names."),
     negation(command, "row_names", "The first column holds data."),
-    count(command, "--skip", "Pass over this many lines first.", 0),
-    count(command, "--footer", "Leave out this many last rows.", 0),
+    flags.count(command, "--skip", "Pass over this many lines first.", 0),
+    flags.count(command, "--footer", "Leave out this many last rows.", 0),
     command:flag("--comments", "Lines that start with # or % are comments."),
     negation(command, "comments", "They are rows."),
     choice(command, "encoding", "%s.", files.encodings),
-    count(command, "--max-entries", "Refuse a matrix with more entries.", 1)
+    flags.count(command, "--max-entries", "Refuse a matrix with more entries.", 1)
   )
   return command
 end

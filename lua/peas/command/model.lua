@@ -1,6 +1,7 @@
 --- What the commands of the models share: flags, progress, files and the exit status.
 local arguments = require "peas.arguments"
 local drawing = require "peas.command.drawing"
+local flags = require "peas.command.flags"
 local input = require "peas.command.input"
 local peas = require "peas"
 local process = require "peas.process"
@@ -26,21 +27,12 @@ local INTERRUPTED = 130
 local STANDARD_OUTPUT =
   { ["-"] = true, ["/dev/stdout"] = true, ["/dev/fd/1"] = true, ["/proc/self/fd/1"] = true }
 
---- An argparse converter for a number.
----@param flag string
----@return fun(word: string): number?, string?
-function model.number(flag)
-  return function(word)
-    return tonumber(word), ("%s must be a number, got '%s'"):format(flag, word)
-  end
-end
-
 ---@param command table
 ---@param tol string the help of --tol
 function model.add_solver_flags(command, tol)
-  command:option("--tol", tol):convert(model.number "--tol")
-  command:option("--max-iter", "The iteration limit (10000)."):convert(model.number "--max-iter")
-  command:option("--max-seconds", "The time limit."):convert(model.number "--max-seconds")
+  flags.number(command, "--tol", tol)
+  flags.number(command, "--max-iter", "The iteration limit (10000).")
+  flags.number(command, "--max-seconds", "The time limit.")
   command:option("--method", "A method of peas.solve (auto).")
   command:flag("--adaptive", "Let the step of peas or ppa grow beyond its published rule.")
 end
@@ -121,12 +113,11 @@ end
 
 ---@param command table
 local function add_flags(command)
-  command
-    :option(
-      "--out",
-      "Write the answer to this .csv, .tsv, .mtx or .npy file; - is standard output."
-    )
-    :argname("<file>")
+  flags.file(
+    command,
+    "--out",
+    "Write the answer to this .csv, .tsv, .mtx or .npy file; - is standard output."
+  )
   command
     :option(
       "--plot",

@@ -1,5 +1,6 @@
 --- peas paper: the sweep of the script peas/paper.lua.
 local arguments = require "peas.arguments"
+local flags = require "peas.command.flags"
 local input = require "peas.command.input"
 local sweeping = require "peas.command.sweeping"
 
@@ -32,8 +33,8 @@ return {
   configure = function(command)
     command:option("--out", "The folder for the results.", "peas-paper"):argname("<dir>")
     command:mutex(
-      sweeping.count(command, "--seed", "Of the random starts (default: 1).", 0),
-      command:option("--start", "Run every objective that fits this matrix."):argname("<file>")
+      flags.count(command, "--seed", "Of the random starts (default: 1).", 0),
+      flags.file(command, "--start", "Run every objective that fits this matrix.")
     )
     command:flag("--script", "Print the experiment's script, to read or to copy, and exit.")
     sweeping.configure(command)

@@ -1,6 +1,6 @@
 --- peas rates: the observed exponents of the systems and the algorithms, beside the proved ones.
+local flags = require "peas.command.flags"
 local peas = require "peas"
-local sweeping = require "peas.command.sweeping"
 
 local T_END, ITERATIONS = 10000, 10000
 
@@ -80,11 +80,10 @@ end
 ---@param most number
 local function parameter(command, flag, help, default, least, most)
   local wanted = ("a number from %g to %g"):format(least, most)
-  command
-    :option(flag, help, default)
-    :convert(sweeping.number(flag:match("%S+$"), wanted, function(number)
-      return number >= least and number <= most and number
-    end))
+  local function within(number)
+    return number >= least and number <= most and number
+  end
+  flags.number(command, flag, help, wanted, within):default(default)
 end
 
 ---@type peas.Subcommand

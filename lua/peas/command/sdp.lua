@@ -1,4 +1,5 @@
 --- peas sdp FILE
+local flags = require "peas.command.flags"
 local model = require "peas.command.model"
 local peas = require "peas"
 
@@ -18,13 +19,13 @@ end
 ---@param command table
 local function configure(command)
   command:argument("file", "A program in SDPA's sparse format. Give - for standard input.")
-  command
-    :option("--out", "Write the solution to this file, as CSDP does; - is standard output.")
-    :argname("<file>")
+  flags.file(
+    command,
+    "--out",
+    "Write the solution to this file, as CSDP does; - is standard output."
+  )
   model.add_solver_flags(command, "The relative residuals to reach (1e-7).")
-  command
-    :option("--max-entries", "Refuse blocks with more entries than this together.")
-    :convert(model.number "--max-entries")
+  flags.number(command, "--max-entries", "Refuse blocks with more entries than this together.")
 end
 
 ---@param args table

@@ -1,30 +1,9 @@
 --- What the subcommands that run sweeps or report on them share.
+local flags = require "peas.command.flags"
+
 local sweeping = {}
 
---- An argparse converter for a number that passes a test.
----@param flag string
----@param wanted string
----@param read fun(number: number): any
----@return fun(word: string): any, string?
-function sweeping.number(flag, wanted, read)
-  return function(word)
-    local value = tonumber(word) and read(tonumber(word))
-    return value or nil, not value and ("%s must be %s, got '%s'"):format(flag, wanted, word) or nil
-  end
-end
-
---- Adds an option that takes a whole number.
----@param command table
----@param flag string
----@param help string
----@param least integer
----@return table option
-function sweeping.count(command, flag, help, least)
-  local convert = sweeping.number(flag, "a whole number >= " .. least, function(number)
-    return number >= least and math.tointeger(number)
-  end)
-  return command:option(flag, help):argname("<n>"):convert(convert)
-end
+local SECONDS = "a number of seconds > 0"
 
 ---@param word string
 ---@return integer[]?, string?
@@ -40,14 +19,16 @@ end
 --- Adds the options that say how a sweep is run.
 ---@param command table
 function sweeping.configure(command)
-  local seconds = sweeping.number("--timeout", "a number of seconds > 0", function(number)
+  local function positive(number)
     return number > 0 and number < math.huge and number
-  end)
+  end
   command:group(
     "Running",
-    sweeping.count(command, "--jobs", "Workers (default: one for each core).", 1),
-    sweeping.count(command, "--threads", "Threads in each worker (default: its share).", 1),
-    command:option("--timeout", "Give up a case after this long."):argname("<s>"):convert(seconds),
+    flags.count(command, "--jobs", "Workers (default: one for each core).", 1),
+    flags.count(command, "--threads", "Threads in each worker (default: its share).", 1),
+    flags
+      .number(command, "--timeout", "Give up a case after this long.", SECONDS, positive)
+      :argname("<s>"),
     command:flag("--fresh", "Run stored cases again."),
     command:flag("--no-report", "Write the summary and the traces, but draw nothing.")
   )
@@ -55,7 +36,7 @@ function sweeping.configure(command)
     "On many machines",
     command:option("--task", "Run only the I-th of N shares."):argname("<I/N>"):convert(task),
     command:flag("--slurm", "Submit the pending cases as a Slurm job array."),
-    sweeping.count(command, "--array-size", "The most tasks in that array.", 1),
+    flags.count(command, "--array-size", "The most tasks in that array.", 1),
     command:argument("sbatch", "After --: options for sbatch."):args("*"):argname("<sbatch option>")
   )
 end
