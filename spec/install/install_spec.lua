@@ -112,7 +112,7 @@ describe("an installed peas", function()
       outside([[
         rm -rf other
         rocks() {
-          luarocks --lua-version 5.4 --tree "$HOME/other" "$@" --deps-mode none CFLAGS=-O0
+          luarocks --lua-version 5.4 --tree "$HOME/other" "$@" --deps-mode none
         }
       ]] .. commands:gsub("V%-1", peas.version .. "-1"))
       assert.equal("peas\npeas\n", outside("ls other/share/lua/5.4; ls other/lib/lua/5.4"))

@@ -35,7 +35,8 @@ describe("the build", function()
     ]]):format(headers, library, quote(shell.build .. "/peas/core.so")))
   end
 
-  local MAKE = 'make -s -j2 -C "$root" BUILD="$PWD/build" CFLAGS=-O0 '
+  -- The compiler and the flags of LuaRocks, whose objects are then in the cache.
+  local MAKE = 'make -s -j2 -C "$root" BUILD="$PWD/build" CC=gcc CFLAGS="-O2 -fPIC" '
   local NEEDED = "readelf -d build/peas/core.so | grep -oE 'lib(openblas|lapack)\\w*'"
 
   before_each(function()

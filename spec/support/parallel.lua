@@ -3,8 +3,9 @@
 local shell = require "spec.support.shell"
 local quote = shell.quote
 
--- These start first, so that no core is left with a long file at the end.
-local LONGEST = { "faults/failures", "install/", "faults/", "sweep/", "fn/", "models/" }
+-- These start first, so that no core is left with a long file at the end. The later specs of
+-- installation find the first one's objects in the compiler's cache.
+local LONGEST = { "install/install", "faults/", "install/", "fn/", "sweep/", "models/" }
 
 -- One job of xargs: the folder for its results, busted's command line, and the file. Its line says
 -- how it ended. The cores are all taken, so OpenBLAS gets no threads of its own.
