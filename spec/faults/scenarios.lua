@@ -204,7 +204,7 @@ end
 
 for _, penalty in ipairs { "group", "fused" } do
   scenarios[penalty .. "_glasso"] = function()
-    local options = { alpha = 0.5, beta = 0.2, penalty = penalty, tol = 0.01 }
+    local options = { alpha = 0.5, beta = 0.2, penalty = penalty }
     local run = peas.models.joint_glasso({ S, S + 1 }, options)
     run.x = run.x and run.x[1]
     return outcome(run)
