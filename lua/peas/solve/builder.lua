@@ -44,10 +44,10 @@ end
 ---@param changes? table
 ---@return table
 function Builder:apart(changes)
-  local options, limit = merged(self.options), self.options.max_seconds
+  local options, limit = merged(self.options, changes or {}), self.options.max_seconds
   options.max_seconds = limit and math.max(0, limit - (core.clock() - self.began))
   options.on_iteration, options.verbose = hooks.observer(options), nil
-  return changes and merged(options, changes) or options
+  return options
 end
 
 --- The same for a solve that `on_iteration` and `verbose` do not show.
@@ -102,12 +102,14 @@ end
 ---@return table stage
 local function join(self, stage, by_column)
   local totals, trace = self.totals, stage.trace
-  for name, column in pairs(trace) do
-    local translate, earlier = by_column[name], totals.trace and totals.trace[name]
-    for i = 1, translate and #column or 0 do
+  for name, translate in pairs(by_column) do
+    local column = trace[name] or {}
+    for i = 1, #column do
       column[i] = translate(column[i])
     end
-    trace[name] = earlier and table.move(column, 2, #column, #earlier + 1, earlier) or column
+  end
+  for name, earlier in pairs(totals.trace or {}) do
+    trace[name] = trace[name] and table.move(trace[name], 2, #trace[name], #earlier + 1, earlier)
   end
   self:count(stage)
   totals.iterations = totals.iterations + stage.iterations
