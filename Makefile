@@ -8,7 +8,7 @@
 
 # Debian packages. Each target but plain `make` installs those that it lacks.
 BUILD_PACKAGES := gcc libc6-dev pkg-config=pkg-config lua5.4 liblua5.4-dev liblapacke-dev \
-                  libopenblas-dev
+                  libopenblas-dev libsuitesparse-dev
 RUN_PACKAGES := $(BUILD_PACKAGES) lua-argparse lua-filesystem gnuplot-nox=gnuplot
 ROCK_PACKAGES := $(RUN_PACKAGES) luarocks zip unzip
 TEST_PACKAGES := $(ROCK_PACKAGES) lua-busted libsundials-dev git procps locales libxml2-utils \
@@ -16,7 +16,7 @@ TEST_PACKAGES := $(ROCK_PACKAGES) lua-busted libsundials-dev git procps locales 
 LINT_PACKAGES := $(BUILD_PACKAGES) libsundials-dev lua-check clang-format clang-tidy npm=npm
 FUZZ_PACKAGES := $(BUILD_PACKAGES) clang libclang-rt-dev
 SLURM_PACKAGES := $(TEST_PACKAGES) slurmctld slurmd slurm-client munge iproute2
-BENCH_PACKAGES := $(RUN_PACKAGES) libsundials-dev python3-numpy python3-scipy python3-sklearn \
+BENCH_PACKAGES := $(RUN_PACKAGES) libsundials-dev python3-numpy python3-scipy python3-sklearn python3-cvxopt \
                   r-base-core r-cran-glasso r-cran-matrix r-cran-dslabs python3-pandas coinor-csdp r-cran-qgraph \
                   r-bioc-all r-cran-rsvd
 STYLUA_PACKAGE := @johnnymorganz/stylua-bin@2.5.2
@@ -47,10 +47,11 @@ CORE_SOURCES := $(filter-out $(CVODE_SOURCES) $(PROCESS_SOURCES),$(SOURCES))
 GUARD_SOURCES := c/bind/core/block.c c/matrix/machine/memory.c c/matrix/machine/cgroup.c
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
 
-# How to build against OpenBLAS and SUNDIALS is found out, and kept in NAME.compile and NAME.link.
+# How to build against each library is found out, and kept in NAME.compile and NAME.link.
 FLAGS := $(BUILD)/flags
 configure = CC='$(CC)' sh rockspec/configure $(1) $(FLAGS)
-library_of = $(if $(filter $(CVODE_SOURCES),$(1)),sundials,openblas)
+SPARSE_SOURCE := c/linsys/quasidefinite/suitesparse.c
+library_of = $(if $(filter $(CVODE_SOURCES),$(1)),sundials,$(if $(filter $(SPARSE_SOURCE),$(1)),suitesparse,openblas))
 
 export LUA_PATH_5_4 := $(CURDIR)/lua/?.lua;$(CURDIR)/lua/?/init.lua;$(CURDIR)/?.lua;;
 export LUA_CPATH_5_4 := $(abspath $(BUILD))/?.so;;
@@ -67,15 +68,16 @@ all: $(BUILD)/peas/core.so $(BUILD)/peas/process.so $(BUILD)/bin/peas $(BUILD)/b
 .PRECIOUS: $(FLAGS)/%.compile
 $(FLAGS)/%.compile: always
 	@$(call configure,$*)
-$(FLAGS)/openblas.link $(FLAGS)/sundials.link: %.link: %.compile ;
+$(FLAGS)/openblas.link $(FLAGS)/suitesparse.link $(FLAGS)/sundials.link: %.link: %.compile ;
 
 $(call objects,$(filter-out $(GUARD_SOURCES),$(CORE_SOURCES))): $(FLAGS)/openblas.compile
+$(call objects,$(SPARSE_SOURCE)): $(FLAGS)/suitesparse.compile
 $(call objects,$(CVODE_SOURCES)): $(FLAGS)/sundials.compile
 $(BUILD)/%.o: %.c
 	@mkdir -p $(@D)
 	$(CC) $(COMPILE) $(addprefix @,$(filter %.compile,$^)) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
-$(BUILD)/peas/core.so: $(call objects,$(CORE_SOURCES)) $(FLAGS)/openblas.link
+$(BUILD)/peas/core.so: $(call objects,$(CORE_SOURCES)) $(FLAGS)/openblas.link $(FLAGS)/suitesparse.link
 $(BUILD)/peas/process.so: $(call objects,$(PROCESS_SOURCES) $(GUARD_SOURCES))
 $(BUILD)/peas/process.so: LIBS = -lpthread -lm
 $(BUILD)/peas/cvode.so: $(call objects,$(CVODE_SOURCES) $(GUARD_SOURCES)) $(FLAGS)/sundials.link
@@ -140,7 +142,7 @@ lint:
 	  $(patsubst %,$(BUILD)/lint/%.tidy,$(filter %.c,$(C_FILES)))
 	@echo "The compiler and clang-tidy found nothing."
 
-LINT_INPUTS = $(filter %.h,$(C_FILES)) $(FLAGS)/openblas.compile $(FLAGS)/sundials.compile
+LINT_INPUTS = $(filter %.h,$(C_FILES)) $(patsubst %,$(FLAGS)/%.compile,openblas suitesparse sundials)
 
 $(BUILD)/lint/%.typed: % $(LINT_INPUTS)
 	@mkdir -p $(@D)

@@ -18,7 +18,7 @@ dependencies = { "lua ~> 5.4", "argparse >= 0.7", "luafilesystem >= 1.8" }
 
 -- These name no files, since rockspec/configure looks for the libraries. DEFAULT tells it which
 -- folders LuaRocks has filled in, and which the user has named.
-external_dependencies = { OPENBLAS = {}, LAPACKE = {}, DEFAULT = {} }
+external_dependencies = { OPENBLAS = {}, LAPACKE = {}, SUITESPARSE = {}, DEFAULT = {} }
 
 build = {
   type = "make",
@@ -38,6 +38,9 @@ build = {
     LAPACKE_DIR = "$(LAPACKE_DIR)",
     LAPACKE_INCDIR = "$(LAPACKE_INCDIR)",
     LAPACKE_LIBDIR = "$(LAPACKE_LIBDIR)",
+    SUITESPARSE_DIR = "$(SUITESPARSE_DIR)",
+    SUITESPARSE_INCDIR = "$(SUITESPARSE_INCDIR)",
+    SUITESPARSE_LIBDIR = "$(SUITESPARSE_LIBDIR)",
     DEFAULT_DIR = "$(DEFAULT_DIR)",
     DEFAULT_INCDIR = "$(DEFAULT_INCDIR)",
     DEFAULT_LIBDIR = "$(DEFAULT_LIBDIR)",

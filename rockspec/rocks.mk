@@ -15,7 +15,7 @@ DEPENDENCY_FLAG = \
 IN_TREE = $(LUAROCKS) --lua-version 5.4 $(TREE_FLAG)
 install_rock = $(IN_TREE) build --force $(DEPENDENCY_FLAG) $(BUILD)/$(1)-$(VERSION)-1.src.rock \
   $(foreach name,$(LIBRARY_FOLDERS),$(if $($(name)),$(name)="$($(name))")) $(ROCK_VARIABLES)
-LIBRARY_FOLDERS := $(foreach name,OPENBLAS LAPACKE SUNDIALS MPI,$(name)_DIR $(name)_INCDIR $(name)_LIBDIR)
+LIBRARY_FOLDERS := $(foreach name,OPENBLAS LAPACKE SUITESPARSE SUNDIALS MPI,$(name)_DIR $(name)_INCDIR $(name)_LIBDIR)
 
 .PHONY: install install-rocks rock rockspecs version $(ROCKS:%=%-build) $(ROCKS:%=%-install)
 

@@ -48,7 +48,7 @@ local ROCKS = {
     summary = "Convex optimization over matrices by closed-loop time scaling",
     detailed = "Proximal methods for spectral functions and their sums, with a C core on OpenBLAS.",
     dependencies = '"argparse >= 0.7", "luafilesystem >= 1.8"',
-    external = { "OPENBLAS", "LAPACKE", "DEFAULT" },
+    external = { "OPENBLAS", "LAPACKE", "SUITESPARSE", "DEFAULT" },
     files = '  install = { bin = { peas = "lua/bin/peas.lua" } },\n'
       .. '  copy_directories = { "docs" },',
   },

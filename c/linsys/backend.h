@@ -12,9 +12,13 @@ struct peas_backend {
     bool (*factorize)(peas_backend *self, peas_system *system);
     /* x = the inverse times x */
     void (*solve)(peas_backend *self, peas_system *system, double *x);
+    double solve_work;
+    double saved; /* the work that a new factor would have saved */
 };
 
-peas_backend *peas_dense_backend(peas_context *context);
+/* NULL if it cannot take the system. */
+peas_backend *peas_dense_backend(const peas_system *system);
+peas_backend *peas_sparse_backend(const peas_system *system);
 
 static inline peas_side peas_other_side(const peas_system *system) {
     return system->unknown == PEAS_ROWS ? PEAS_COLUMNS : PEAS_ROWS;

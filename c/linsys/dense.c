@@ -35,7 +35,7 @@ static double price(peas_backend *self, peas_system *system, double product_work
            others = (double)system->a->lengths[peas_other_side(system)];
     double forming =
         forms_map(system) ? n * others * (1 + PEAS_PRODUCT_WORK * n / 2) + n * n : n * product_work;
-    return n > LARGEST_ORDER ? INFINITY : forming + PEAS_PRODUCT_WORK * n * n * n / 3;
+    return forming + PEAS_PRODUCT_WORK * n * n * n / 3;
 }
 
 /* Adds Σ wₖ aₖ aₖᵀ to the lower triangle, over the columns or rows aₖ of A whose weight is not
@@ -90,6 +90,8 @@ static bool factorize(peas_backend *base, peas_system *system) {
     dense *self = (dense *)base;
     peas_context *context = system->a->context;
     size_t n = peas_system_order(system);
+    if (!self->factor && !context->admits(context, 8.0 * (double)n * (double)n))
+        return false;
     double *matrix = peas_workspace(context, &self->factor, n * n);
     double shift = peas_max(FIRST_SHIFT, system->noise), before = context->work;
     bool done = false;
@@ -109,11 +111,14 @@ static bool factorize(peas_backend *base, peas_system *system) {
 static void solve(peas_backend *self, peas_system *system, double *x) {
     size_t n = peas_system_order(system);
     peas_cholesky_solve((int)n, ((dense *)self)->factor, x);
-    system->a->context->work += (double)n * (double)n / 2;
+    system->a->context->work += self->solve_work;
 }
 
-peas_backend *peas_dense_backend(peas_context *context) {
-    dense *self = peas_object(context, sizeof *self);
-    self->base = (peas_backend){price, factorize, solve};
+peas_backend *peas_dense_backend(const peas_system *system) {
+    double n = (double)peas_system_order(system);
+    if (n > LARGEST_ORDER)
+        return NULL;
+    dense *self = peas_object(system->a->context, sizeof *self);
+    self->base = (peas_backend){price, factorize, solve, .solve_work = n * n / 2};
     return &self->base;
 }

@@ -22,13 +22,16 @@ peas_code peas_system_update(peas_system *system) {
     peas_coupling *a = system->a;
     const peas_weights *weights = &system->weights;
     size_t n = peas_system_order(system);
+    if (!system->jacobi) {
+        system->backends[0] = peas_sparse_backend(system);
+        system->backends[1] = peas_dense_backend(system);
+    }
     peas_workspace(a->context, &system->jacobi, n);
     peas_workspace(a->context, &system->residual, n);
     peas_workspace(a->context, &system->search, n);
     peas_workspace(a->context, &system->image, n);
     system->between = a->scratch(a, 0);
     system->weighed = a->scratch(a, 1);
-    system->dense = system->dense ? system->dense : peas_dense_backend(a->context);
     PEAS_TRY(weights->estimate(weights->owner, peas_other_side(system), system->weighed));
     a->cross(a, peas_other_side(system), PEAS_SQUARED, system->weighed, system->jacobi);
     PEAS_TRY(weights->estimate(weights->owner, system->unknown, system->between));
@@ -36,19 +39,26 @@ peas_code peas_system_update(peas_system *system) {
         system->jacobi[i] =
             1 / (peas_max(system->jacobi[i] + system->between[i], 0) + system->regularization);
     system->current = false;
-    system->spent = system->behind ? system->spent : 0;
+    for (int k = 0; k < 2; k++)
+        if (system->backends[k] && !system->behind)
+            system->backends[k]->saved = 0;
     system->behind = false;
     return PEAS_OK;
 }
 
-static double price(peas_system *system, double product_work) {
-    return system->dense->price(system->dense, system, product_work);
-}
-
-/* If there is no factor, the diagonal serves on. */
-static void factorize(peas_system *system) {
-    system->factor = system->dense->factorize(system->dense, system) ? system->dense : NULL;
-    system->current = true;
+/* Books the work of the k-th product of a solve, and returns the back end that would have paid for
+ * itself by now. The shares of its own solve that are set against the products add up to twice
+ * that. */
+static peas_backend *worthwhile(peas_system *system, int k, double work, double product_work) {
+    for (int i = 0; i < 2 && !system->current; i++) {
+        peas_backend *backend = system->backends[i];
+        if (!backend)
+            continue;
+        backend->saved += work - (system->factor ? 0 : 2 * backend->solve_work / (k + 2) / (k + 1));
+        if (backend->saved > backend->price(backend, system, product_work))
+            return backend;
+    }
+    return NULL;
 }
 
 static void precondition(peas_system *system, const double *residual, double *out) {
@@ -61,9 +71,9 @@ static void precondition(peas_system *system, const double *residual, double *ou
     system->factor->solve(system->factor, system, out);
 }
 
-/* Adds `size` times the solution for `residual` to x. Returns false if it stops for a new
+/* Adds `size` times the solution for `residual` to x. Returns a back end if it stops for a new
  * factor. */
-static bool iterate(peas_system *system, double accuracy, double size, double *x) {
+static peas_backend *iterate(peas_system *system, double accuracy, double size, double *x) {
     peas_context *context = system->a->context;
     size_t n = peas_system_order(system);
     double *residual = system->residual, *search = system->search, *image = system->image;
@@ -78,22 +88,21 @@ static bool iterate(peas_system *system, double accuracy, double size, double *x
         context->work += 4 * (double)n;
         double product_work = context->work - before, curvature = peas_dot(n, search, image);
         if (!(curvature > 0 && energy > 0))
-            return system->current || isinf(price(system, product_work));
+            return worthwhile(system, k, INFINITY, product_work);
         peas_combine(n, 1, x, energy / curvature * size, search, x);
         peas_combine(n, 1, residual, -energy / curvature, image, residual);
         if (peas_norm(n, residual) <= accuracy)
             break;
         precondition(system, residual, image);
-        system->spent += context->work - before -
-                         (system->factor ? 0 : (double)n * (double)n / (k + 2) / (k + 1));
-        if (!system->current && system->spent > price(system, product_work))
-            return false;
+        peas_backend *backend = worthwhile(system, k, context->work - before, product_work);
+        if (backend)
+            return backend;
         system->behind = k == most - 1;
         double last = energy;
         energy = peas_dot(n, residual, image);
         peas_combine(n, 1, image, energy / last, search, search);
     }
-    return true;
+    return NULL;
 }
 
 /* The right side gets the norm 1, so that no square overflows. */
@@ -104,8 +113,11 @@ void peas_system_solve(peas_system *system, double accuracy, double *x) {
         return;
     peas_scale(n, 1 / size, x, system->residual);
     peas_fill(n, 0, x);
-    if (iterate(system, accuracy, size, x))
+    peas_backend *backend = iterate(system, accuracy, size, x);
+    if (!backend)
         return;
-    factorize(system);
+    /* If the factorisation fails, the diagonal serves on. */
+    system->factor = backend->factorize(backend, system) ? backend : NULL;
+    system->current = true;
     iterate(system, accuracy, size, x);
 }

@@ -4,7 +4,8 @@
  *   C + Aᵀ R A + ε I   on the columns,   or   R + A C Aᵀ + ε I   on the rows.
  *
  * Conjugate gradients solve it, preconditioned by its diagonal. Once they have cost as much as a
- * factor would, that is made and takes the diagonal's place, also for later weights. */
+ * dense or a sparse factor would, that is made and takes the diagonal's place, also for later
+ * weights. */
 #ifndef PEAS_SYSTEM_H
 #define PEAS_SYSTEM_H
 
@@ -23,6 +24,8 @@ struct peas_coupling {
                   double *out);
     /* out = A. May be NULL. */
     void (*form)(peas_coupling *self, double *out);
+    /* Fills an empty list with its entries, without repeats. */
+    void (*nonzeros)(peas_coupling *self, peas_triplets *out);
     /* One of two arrays that are long enough for either side, and free during a call. */
     double *(*scratch)(peas_coupling *self, int which);
 };
@@ -47,10 +50,9 @@ typedef struct {
     double noise; /* the relative error of a product, if that is more than rounding */
 
     double *jacobi, *residual, *search, *image, *between, *weighed;
-    peas_backend *dense;
+    peas_backend *backends[2];
     peas_backend *factor; /* the back end that holds one, or NULL */
     bool current;         /* these weights have been factorised, or that has failed */
-    double spent;         /* the work that a new factor would have saved */
     bool behind;          /* the last solve ran out of products, so its work counts on */
 } peas_system;
 

@@ -5,7 +5,7 @@
 
 typedef struct {
     peas_map base;
-    size_t count;
+    size_t count, arrays;
     const peas_link *links;
     size_t *starts, total; /* of the intermediate arrays, in the workspace */
     double *workspace;
@@ -36,11 +36,26 @@ static void adjoint(peas_map *self, peas_view view, const double *y, double *out
     }
 }
 
+static void nonzeros(peas_map *self, const peas_triplets *b, peas_triplets *out) {
+    const composition *c = (composition *)self;
+    peas_triplets *arrays = peas_object(self->context, (c->arrays + 1) * sizeof *arrays);
+    for (size_t k = 1; k <= c->arrays; k++)
+        arrays[k] = (peas_triplets){self->context, .most = out->most};
+    for (size_t k = 0; k < c->count && !out->full; k++) {
+        peas_link link = c->links[k];
+        peas_merge_repeats(&arrays[link.from]);
+        out->full = arrays[link.from].full;
+        peas_nonzeros(link.map, link.from ? &arrays[link.from] : b,
+                      link.to ? &arrays[link.to] : out);
+    }
+}
+
 peas_map *peas_composition(peas_context *context, size_t inputs, size_t outputs, size_t count,
                            const peas_link *links, size_t arrays, const size_t *sizes) {
-    static const peas_map_class class = {apply, adjoint, NULL};
+    static const peas_map_class class = {apply, adjoint, NULL, nonzeros};
     composition *c = peas_map_new((peas_map){&class, context, inputs, outputs, 0}, sizeof *c);
     c->count = count;
+    c->arrays = arrays;
     c->links = links;
     c->starts = context->allocate(context, arrays + 1, sizeof(size_t));
     for (size_t k = 1; k <= arrays; k++) {

@@ -16,6 +16,15 @@ static inline double peas_viewed(peas_view view, double a) {
                                    : a * a;
 }
 
+/* The entries of the B in `nonzeros`. */
+static inline size_t peas_input_count(const peas_map *a, const peas_triplets *b) {
+    return b ? b->count : a->inputs;
+}
+
+static inline peas_triplet peas_input(const peas_triplets *b, size_t k) {
+    return b ? b->entries[k] : (peas_triplet){(int)k, (int)k, 1};
+}
+
 /* A zeroed struct of `size` bytes that starts with this map. */
 void *peas_map_new(peas_map base, size_t size);
 

@@ -3,7 +3,7 @@
 #ifndef PEAS_MAP_H
 #define PEAS_MAP_H
 
-#include "matrix/context.h"
+#include "matrix/compressed.h"
 
 /* What stands in the place of each entry a of the map's matrix. Equilibration needs the pattern and
  * the sizes, the stopping test the sizes, and Newton's preconditioner the squares. A composition
@@ -24,6 +24,8 @@ typedef struct {
     void (*adjoint)(peas_map *self, peas_view view, const double *y, double *out);
     /* Adds the matrix itself, whose columns are `stride` apart. May be NULL. */
     void (*form)(peas_map *self, double *out, size_t stride);
+    /* Appends the entries of A B, with repeats. No list stands for B = I. May be NULL. */
+    void (*nonzeros)(peas_map *self, const peas_triplets *b, peas_triplets *out);
 } peas_map_class;
 
 /* A map is a struct that starts with this one. */
@@ -47,5 +49,8 @@ static inline void peas_adjoint(peas_map *a, peas_view view, const double *y, do
 /* out (outputs × inputs, with columns `stride` apart) += A. Without a `form`, this takes products
  * with the unit vectors of the shorter side. */
 void peas_form(peas_map *a, double *out, size_t stride);
+
+/* The same for `nonzeros`, with the unit vectors of the inputs. */
+void peas_nonzeros(peas_map *a, const peas_triplets *b, peas_triplets *out);
 
 #endif

@@ -121,6 +121,32 @@ static void form(peas_map *self, double *out, size_t stride) {
                      stride);
 }
 
+/* How many entries a side makes of one, on average over its `inputs`. */
+static double spread(const peas_dense *s, int inputs) {
+    const double *data = s->views[PEAS_PLAIN];
+    return data ? peas_count_above((size_t)s->rows * s->cols, data, 0) / inputs : 1;
+}
+
+static void nonzeros(peas_map *self, const peas_triplets *b, peas_triplets *out) {
+    const product *p = (product *)self;
+    const double *left = p->left->views[PEAS_PLAIN], *right = p->right->views[PEAS_PLAIN];
+    int rows = p->left->rows;
+    out->full |= (double)peas_input_count(self, b) * spread(p->left, p->left->cols) *
+                     spread(p->right, p->right->rows) >
+                 (double)out->most;
+    for (size_t k = 0; k < peas_input_count(self, b) && !out->full; k++) {
+        peas_triplet input = peas_input(b, k);
+        int from = input.row % p->left->cols, l = input.row / p->left->cols;
+        for (int j = right ? 0 : l; j < (right ? p->right->cols : l + 1); j++) {
+            double alpha =
+                p->factor * input.value * (right ? right[peas_index(p->right->rows, l, j)] : 1);
+            for (int i = left ? 0 : from; alpha != 0 && i < (left ? rows : from + 1); i++)
+                peas_append(out, peas_index(rows, i, j), input.col,
+                            alpha * (left ? left[peas_index(rows, i, from)] : 1));
+        }
+    }
+}
+
 static peas_dense *identity(peas_context *context, int order) {
     peas_dense *side = peas_object(context, sizeof *side);
     side->rows = side->cols = order;
@@ -129,7 +155,7 @@ static peas_dense *identity(peas_context *context, int order) {
 
 peas_map *peas_product_map(peas_context *context, double factor, peas_dense *left, int rows,
                            int cols, peas_dense *right) {
-    static const peas_map_class class = {apply, adjoint, form};
+    static const peas_map_class class = {apply, adjoint, form, nonzeros};
     peas_dense *l = left ? left : identity(context, rows);
     peas_dense *r = right ? right : identity(context, cols);
     double in_left = left ? (double)l->rows * l->cols : 0;

@@ -22,8 +22,21 @@ static void form(peas_map *self, double *out, size_t stride) {
     peas_form(s->part, out + s->offset * stride, stride);
 }
 
+static void nonzeros(peas_map *self, const peas_triplets *b, peas_triplets *out) {
+    const slice *s = (slice *)self;
+    peas_triplets part = {self->context, .most = out->most};
+    size_t first = out->count;
+    for (size_t k = 0; b && k < b->count; k++)
+        if (b->entries[k].row - s->offset < s->part->inputs)
+            peas_append(&part, b->entries[k].row - s->offset, b->entries[k].col,
+                        b->entries[k].value);
+    peas_nonzeros(s->part, b ? &part : NULL, out);
+    for (size_t k = first; !b && k < out->count; k++)
+        out->entries[k].col += (int)s->offset;
+}
+
 peas_map *peas_slice_map(peas_map *part, size_t offset, size_t inputs) {
-    static const peas_map_class class = {apply, adjoint, form};
+    static const peas_map_class class = {apply, adjoint, form, nonzeros};
     if (part->inputs == inputs)
         return part;
     peas_map base = {&class, part->context, inputs, part->outputs, part->cost};

@@ -58,9 +58,23 @@ static void form(peas_map *self, double *out, size_t stride) {
         }
 }
 
+static void nonzeros(peas_map *self, const peas_triplets *b, peas_triplets *out) {
+    const stage *s = (stage *)self;
+    const peas_triplet *end = s->matrix.entries + s->matrix.count;
+    for (size_t k = 0; k < peas_input_count(self, b) && !out->full; k++) {
+        peas_triplet input = peas_input(b, k);
+        size_t line = input.row / s->inner, top = line / s->matrix.cols * s->matrix.rows;
+        int col = (int)(line % s->matrix.cols);
+        const peas_triplet *entry = s->matrix.entries + peas_sparse_rank(&s->matrix, 0, col);
+        for (; entry < end && entry->col == col; entry++)
+            peas_append(out, (top + entry->row) * s->inner + input.row % s->inner, input.col,
+                        s->factor * entry->value * input.value);
+    }
+}
+
 peas_map *peas_sparse_map(peas_context *context, double factor, size_t outer, const peas_sparse *s,
                           size_t inner) {
-    static const peas_map_class class = {apply, adjoint, form};
+    static const peas_map_class class = {apply, adjoint, form, nonzeros};
     size_t copies = outer * inner;
     peas_map base = {&class, context, copies * s->cols, copies * s->rows,
                      (double)copies * (double)s->count};

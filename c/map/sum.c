@@ -25,9 +25,15 @@ static void form(peas_map *self, double *out, size_t stride) {
         peas_form(s->parts[k], out, stride);
 }
 
+static void nonzeros(peas_map *self, const peas_triplets *b, peas_triplets *out) {
+    const sum *s = (sum *)self;
+    for (size_t k = 0; k < s->count; k++)
+        peas_nonzeros(s->parts[k], b, out);
+}
+
 peas_map *peas_sum_map(peas_context *context, size_t inputs, size_t outputs, size_t count,
                        peas_map **parts) {
-    static const peas_map_class class = {apply, adjoint, form};
+    static const peas_map_class class = {apply, adjoint, form, nonzeros};
     if (count == 1)
         return parts[0];
     peas_map base = {&class, context, inputs, outputs, 0};

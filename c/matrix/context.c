@@ -19,6 +19,7 @@ const char *peas_message(peas_code code) {
         [PEAS_NO_DESCENT] = "no step decreases the smooth part; its gradient may be wrong",
         [PEAS_NOT_COCOERCIVE] = "the map is not cocoercive; if it is monotone, give its resolvent",
         [PEAS_OUT_OF_TIME] = "the time limit was reached",
+        [PEAS_EXHAUSTED] = "the method can get no further",
     };
     return messages[code];
 }

@@ -20,6 +20,7 @@ typedef enum {
     PEAS_NO_DESCENT,
     PEAS_NOT_COCOERCIVE,
     PEAS_OUT_OF_TIME,
+    PEAS_EXHAUSTED,
 } peas_code;
 
 const char *peas_message(peas_code code);
@@ -37,6 +38,9 @@ typedef struct peas_context peas_context;
 struct peas_context {
     void *(*allocate)(peas_context *context, size_t count, size_t size); /* never returns NULL */
     void (*release)(peas_context *context, void *block); /* gives a block back early */
+    /* A zeroed object that holds memory of a library, which `finalize` frees. */
+    void *(*allocate_finalized)(peas_context *context, size_t size, void (*finalize)(void *object));
+    bool (*admits)(peas_context *context, double bytes); /* whether so much more memory is there */
     void (*poll)(peas_context *context); /* loops call it, so that Ctrl-C can end them */
     long decompositions;                 /* eigenvalue and singular value decompositions so far */
     double deadline;                     /* on peas_clock; 0 for none */

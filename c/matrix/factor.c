@@ -103,13 +103,18 @@ peas_code peas_cholesky(int n, const double *x, double *lower) {
     return PEAS_OK;
 }
 
-peas_code peas_factor_logdet(int n, double *x, double *logdet) {
-    for (int j = 0; j < n; j++)
-        if (!peas_all_finite(n - j, x + peas_index(n, j, j)))
+static peas_code factor_block(int n, double shift, double *x, int stride) {
+    for (int j = 0; j < n; j++) {
+        x[peas_index(stride, j, j)] *= 1 + shift;
+        if (!peas_all_finite(n - j, x + peas_index(stride, j, j)))
             return PEAS_NOT_FINITE;
-    int info = LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', n, x, n);
-    if (info != 0)
-        return info > 0 ? PEAS_NOT_POSITIVE : PEAS_LAPACK_FAILED;
+    }
+    int info = n > 0 ? LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', n, x, stride) : 0;
+    return info == 0 ? PEAS_OK : info > 0 ? PEAS_NOT_POSITIVE : PEAS_LAPACK_FAILED;
+}
+
+peas_code peas_factor_logdet(int n, double *x, double *logdet) {
+    PEAS_TRY(factor_block(n, 0, x, n));
     *logdet = 0;
     for (int j = 0; j < n; j++)
         *logdet += 2 * log(x[peas_index(n, j, j)]);
@@ -124,7 +129,27 @@ peas_code peas_cholesky_inverse(int n, double *lower) {
 }
 
 void peas_cholesky_solve(int n, const double *lower, double *x) {
+    peas_signed_solve(n, n, lower, x);
+}
+
+peas_code peas_signed_cholesky(int n, int leading, double shift, double *x) {
+    int rest = n - leading;
+    PEAS_TRY(factor_block(leading, shift, x, n));
+    if (rest == 0)
+        return PEAS_OK;
+    double *corner = x + peas_index(n, leading, leading);
+    cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, rest, leading, 1,
+                x, n, x + leading, n);
+    cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, rest, leading, 1, x + leading, n, -1,
+                corner, n);
+    return factor_block(rest, shift, corner, n);
+}
+
+void peas_signed_solve(int n, int leading, const double *lower, double *x) {
+    if (n == 0)
+        return;
     cblas_dtrsv(CblasColMajor, CblasLower, CblasNoTrans, CblasNonUnit, n, lower, n, x, 1);
+    peas_scale(n - leading, -1, x + leading, x + leading);
     cblas_dtrsv(CblasColMajor, CblasLower, CblasTrans, CblasNonUnit, n, lower, n, x, 1);
 }
 

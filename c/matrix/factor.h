@@ -25,6 +25,12 @@ peas_code peas_cholesky_inverse(int n, double *lower);
 /* x = (L Lᵀ)⁻¹ x */
 void peas_cholesky_solve(int n, const double *lower, double *x);
 
+/* Replaces the lower triangle of x by L, where x = L diag(I, −I) Lᵀ and the first I has the order
+ * `leading`. Each of the two blocks first has its diagonal raised by the share `shift`. */
+peas_code peas_signed_cholesky(int n, int leading, double shift, double *x);
+/* Solves with that factor, in place. */
+void peas_signed_solve(int n, int leading, const double *lower, double *x);
+
 /* Solves a out = b, with a n × n and b n × count. */
 peas_code peas_linear_solve(peas_context *context, int n, int count, const double *a,
                             const double *b, double *out);

@@ -72,6 +72,7 @@ typedef struct {
     double admm_step; /* the ratio of points to multipliers that ADMM takes as its step */
 
     double tol;           /* of the run, beyond which inner solves need not go; or 0 */
+    double most_work;     /* of the context, at which Newton's method gives up; or 0 */
     double *scratch[2];   /* see peas_scratch */
     double *work, *image; /* of the products */
 } peas_problem;
@@ -112,6 +113,9 @@ void peas_stack_apply(peas_problem *problem, peas_group group, peas_view view, c
                       double *out);
 void peas_stack_adjoint(peas_problem *problem, peas_group group, peas_view view, const double *y,
                         double *out);
+/* Fills an empty list with the entries of that A before the projection on the symmetric matrices,
+ * with repeats. */
+void peas_stack_nonzeros(const peas_problem *problem, peas_group group, peas_triplets *out);
 /* That A, for a linear system. */
 peas_coupling *peas_stack_coupling(peas_problem *problem, peas_group group);
 
@@ -141,6 +145,8 @@ void peas_equilibrate(peas_problem *problem, bool variables_too);
 
 /* In survey.c. Reads the scales off the terms' data. It overwrites the points. */
 void peas_survey(peas_problem *problem);
+/* Sets those sizes of data to 0 that are only the rounding of the largest, and returns them. */
+double *peas_without_noise(size_t n, double *sizes, double largest);
 /* The number that a share of the nonzero entries stay below; 0 if there is none. Ruins x. */
 double peas_quantile(size_t n, double *x, double share);
 

@@ -180,6 +180,38 @@ static void average_columns(size_t rows, double *a, double *b) {
     peas_copy(rows, a, b);
 }
 
+void peas_stack_nonzeros(const peas_problem *problem, peas_group group, peas_triplets *out) {
+    double *scales = peas_doubles(problem->context, problem->size);
+    peas_fill(problem->size, 1, scales);
+    peas_convert_variables(problem, 1, scales, scales);
+    PEAS_EACH_TERM(term, problem, PEAS_NO_TERMS, mapped_part(group)) {
+        size_t k = out->count;
+        for (peas_nonzeros(term->map, NULL, out); k < out->count; k++) {
+            peas_triplet *entry = &out->entries[k];
+            entry->value *= scales[entry->col] / peas_entry(term->scales, entry->row);
+            entry->row += (int)term->offset;
+        }
+    }
+    peas_make_room(out, problem->lengths[group] - problem->lengths[mapped_part(group)]);
+    PEAS_EACH_TERM(term, problem, mapped_part(group), group) {
+        for (size_t i = 0; i < term->g->size && !out->full; i++)
+            peas_append(out, term->offset + i, peas_own_offset(problem, term) + i, 1);
+    }
+    problem->context->release(problem->context, scales);
+}
+
+static const peas_variable *variable_at(const peas_problem *problem, size_t entry) {
+    int low = 0, high = problem->variable_count - 1;
+    while (low < high) {
+        int middle = (low + high + 1) / 2;
+        if (problem->variables[middle].offset <= entry)
+            low = middle;
+        else
+            high = middle - 1;
+    }
+    return &problem->variables[low];
+}
+
 typedef struct {
     peas_coupling base;
     peas_problem *problem;
@@ -191,6 +223,20 @@ static void cross(peas_coupling *base, peas_side from, peas_view view, const dou
     const coupling *self = (coupling *)base;
     (from == PEAS_COLUMNS ? peas_stack_apply : peas_stack_adjoint)(self->problem, self->group, view,
                                                                    v, out);
+}
+
+static void nonzeros(peas_coupling *base, peas_triplets *out) {
+    const coupling *self = (coupling *)base;
+    peas_stack_nonzeros(self->problem, self->group, out);
+    for (size_t k = 0, count = out->count; k < count; k++) {
+        peas_triplet entry = out->entries[k];
+        const peas_variable *v = variable_at(self->problem, entry.col);
+        int at = entry.col - (int)v->offset;
+        if (v->symmetric && (size_t)entry.row < self->problem->lengths[PEAS_MAPPED])
+            peas_append(out, entry.row, v->offset + peas_index(v->rows, at / v->rows, at % v->rows),
+                        out->entries[k].value /= 2);
+    }
+    peas_merge_repeats(out);
 }
 
 static double *scratch(peas_coupling *self, int which) {
@@ -225,6 +271,7 @@ peas_coupling *peas_stack_coupling(peas_problem *problem, peas_group group) {
                         stack_work(problem),
                         cross,
                         mapped ? form : NULL,
+                        nonzeros,
                         scratch},
                        problem,
                        group};

@@ -130,6 +130,7 @@ values.examples = {
   ["peas.models.glasso"] = { { S, { alpha = 0.1 } }, { S, { alpha = S:abs() / 9 } } },
   ["raw core.glasso_bcd"] = { { merged(limits, block) } },
   ["raw core.glasso_bounds"] = { { merged(block, { x = block.S, multiplier = block.S }) } },
+  ["raw core.sparse_root"] = { { matrix.sparse(S), 1e-9 } },
   ["raw core.gap_schedule"] = { { 8, 8 } },
   ["raw core.rpca_alm"] = {
     { merged(limits, { M = A, mask = 0 * A + 1, weight = 0.5, step = 1 }) },

@@ -73,6 +73,11 @@ static bool fits(lua_State *L, double bytes, peas_room *room) {
     return bytes <= room->left && bytes < (double)PTRDIFF_MAX;
 }
 
+bool peas_fits(lua_State *L, double bytes) {
+    peas_room room;
+    return fits(L, bytes, &room);
+}
+
 static int new_userdata(lua_State *L) {
     lua_newuserdatauv(L, (size_t)luaL_checkinteger(L, 1), (int)luaL_checkinteger(L, 2) & 0xff);
     return 1;

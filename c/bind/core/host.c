@@ -32,6 +32,41 @@ static void *allocate(peas_context *context, size_t count, size_t size) {
     return block;
 }
 
+/* A finalized object follows this header. */
+typedef union {
+    void (*finalize)(void *object);
+    double alignment;
+} finalizer;
+
+#define FINALIZED_TYPE "peas.finalized"
+
+static int run_finalizer(lua_State *L) {
+    finalizer *header = luaL_checkudata(L, 1, FINALIZED_TYPE);
+    header->finalize(header + 1);
+    return 0;
+}
+
+static void *allocate_finalized(peas_context *context, size_t size, void (*finalize)(void *)) {
+    peas_host *host = (peas_host *)context;
+    lua_State *L = host->state;
+    luaL_checkstack(L, 4, NULL);
+    finalizer *header =
+        memset(lua_newuserdatauv(L, sizeof *header + size, 0), 0, sizeof *header + size);
+    header->finalize = finalize;
+    lua_pushvalue(L, -1);
+    peas_anchor(host);
+    luaL_newmetatable(L, FINALIZED_TYPE);
+    lua_pushcfunction(L, run_finalizer);
+    lua_setfield(L, -2, "__gc");
+    lua_setmetatable(L, -2);
+    lua_pop(L, 1);
+    return header + 1;
+}
+
+static bool admits(peas_context *context, double bytes) {
+    return peas_fits(((peas_host *)context)->state, bytes);
+}
+
 /* A block of this size that is a sixteenth of the heap is worth a collection, so that the next can
  * take its place. */
 enum { WORTH_COLLECTING = 1 << 20 };
@@ -108,6 +143,8 @@ void *peas_push_host(lua_State *L, size_t bytes) {
     peas_host *host = memset(lua_newuserdatauv(L, bytes, 1), 0, bytes);
     host->context.allocate = allocate;
     host->context.release = release;
+    host->context.allocate_finalized = allocate_finalized;
+    host->context.admits = admits;
     host->context.poll = poll;
     lua_newtable(L);
     lua_setiuservalue(L, -2, 1);

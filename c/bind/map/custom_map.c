@@ -115,7 +115,7 @@ static direction read_direction(peas_host *host, int table, const char *name, pe
 
 peas_map *peas_lua_map(peas_host *host, int table, double factor, peas_map_side from,
                        peas_map_side to) {
-    static const peas_map_class class = {apply, adjoint, NULL};
+    static const peas_map_class class = {apply, adjoint, NULL, NULL};
     peas_map base = {&class, &host->context, size_of(from), size_of(to),
                      COST_PER_ENTRY * (double)(size_of(from) + size_of(to))};
     custom *map = peas_map_new(base, sizeof *map);

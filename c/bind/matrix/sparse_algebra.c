@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "bind/matrix/sparse.h"
+#include "linsys/quasidefinite/factor.h"
 #include "map/kinds.h"
 #include "matrix/vector.h"
 
@@ -149,10 +150,30 @@ static int progression(lua_State *L) {
     return 1;
 }
 
+/* Returns false for a matrix that is not semidefinite, and nothing without a sparse factor. */
+static int root(lua_State *L) {
+    const peas_sparse *q = peas_check_sparse(L, 1);
+    double tolerance = luaL_checknumber(L, 2);
+    luaL_argcheck(L, q->rows == q->cols && tolerance < 1, 1,
+                  "a square matrix and a tolerance below 1 expected");
+    peas_host *host = peas_push_host(L, sizeof *host);
+    peas_sparse r;
+    peas_code code = peas_sparse_root(&host->context, q, tolerance, &r);
+    if (code != PEAS_OK) {
+        lua_pushboolean(L, false);
+        return code == PEAS_NOT_POSITIVE;
+    }
+    peas_sparse *out = peas_push_sparse(L, r.rows, r.cols, r.count);
+    for (size_t k = 0; k < r.count; k++)
+        out->entries[k] = r.entries[k];
+    return 1;
+}
+
 void peas_open_sparse_algebra(lua_State *L) {
     static const luaL_Reg functions[] = {{"sparse_add", add},
                                          {"sparse_work", work},
                                          {"sparse_product", product},
+                                         {"sparse_root", root},
                                          {"sparse_hadamard", hadamard},
                                          {"assemble_dense", assemble_dense},
                                          {"assemble_sparse", assemble_sparse},

@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "bind/core/bind.h"
+#include "linsys/quasidefinite/factor.h"
 #include "matrix/machine/threads.h"
 #include "matrix/vector.h"
 
@@ -83,6 +84,11 @@ static int info(lua_State *L) {
     lua_setfield(L, -2, "threads");
     lua_pushstring(L, processor);
     lua_setfield(L, -2, "processor");
+    if (peas_sparse_library())
+        lua_pushstring(L, peas_sparse_library());
+    else
+        lua_pushboolean(L, false);
+    lua_setfield(L, -2, "suitesparse");
     return 1;
 }
 

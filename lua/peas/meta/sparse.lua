@@ -89,6 +89,13 @@ function core.sparse_product(A, B) end
 ---@return number
 function core.sparse_work(A, B) end
 
+--- R with Rᵀ R = Q. It is false if Q, at a unit diagonal, has an eigenvalue below −tolerance, and
+--- nil if there is no sparse factor.
+---@param Q peas.Sparse symmetric
+---@param tolerance number
+---@return peas.Sparse|false|nil
+function core.sparse_root(Q, tolerance) end
+
 --- The entrywise product, at the places where both store an entry.
 ---@param A peas.Sparse
 ---@param B peas.Data
