@@ -62,6 +62,8 @@ describe("reading with sparse = true", function()
       assert.same({ { 4, 3 }, { 2, 0 } }, S:dense():totable(), text)
       assert.same({ rows = { "5", "6" }, cols = { "7", "8" } }, names)
     end
+    local unheaded = "user,item,r\n5,7,4,99\n5,8,3,98\n6,7,2,97\n"
+    assert.is_false((pcall(read, unheaded, { triples = true })))
     local _, reason = pcall(read, "X,a,b,score\n4,5,7,4\n9,5,8,3\n", { triples = true })
     assert.matches('{ "X", "a", "score" } to choose.*{ "a", "b", "score" } if the first', reason)
   end)
@@ -125,6 +127,7 @@ describe("peas complete", function()
       assert.same({ "31 23 " }, { wanted(text) }, text)
     end
     assert.same({ "13 21 " }, { wanted "user,item,rating\n1,3,2\n2,1,2\n" })
+    assert.same({ "31 23 " }, { wanted "user,item\n3,1,2\n2,3,2\n" })
     local values, warning = wanted "1,3,2\n2,1,2\n"
     assert.equal("13 21 ", values)
     assert.matches("first column counts the lines", warning)

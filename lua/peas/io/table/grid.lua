@@ -198,6 +198,14 @@ function Grid:starts_with_text(from)
   return record.starts_text
 end
 
+--- Whether the rows from `from` on start with names as R writes them: in quotes, or counting.
+---@param from integer
+---@return boolean
+function Grid:starts_with_names(from)
+  local texts, values = self:first_column(from)
+  return self:first_kinds(from):find("^%u+$") ~= nil or series_of(values, texts).start ~= nil
+end
+
 --- The number of cells in the rows from `from` on, trailing separators aside.
 ---@param from integer
 ---@return integer

@@ -113,7 +113,8 @@ end
 local function namings(grid, found)
   local first, record, options = found.first, found.header, grid.attempt.options
   if options.triples then
-    return { found.short and found.width > 3 or false } -- the plan tells row names from labels
+    -- Other row names are told from labels when the columns are arranged.
+    return { found.short and found.width > 3 and grid:starts_with_names(first) or false }
   elseif options.row_names ~= nil then
     return { options.row_names }
   elseif found.triangle then

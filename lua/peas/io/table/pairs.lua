@@ -52,13 +52,16 @@ local function find_layout(grid, own)
   end
   local top = sure or guess
   first = top and top + 1 or first or 1
-  local header, row = grid.records[top], grid.records[first]
-  if not row then
+  local header = grid.records[top]
+  if not grid.records[first] then
     grid.attempt:refuse_at(0, "empty", "the file holds no pair of labels")
   end
   local width = grid:row_width(first)
-  local short = header and width > 2 and #header.kinds == width - 1
-  if header and not (sure or short and row.kinds:find("^%u")) then
+  local short = header
+    and width > 2
+    and #header.kinds == width - 1
+    and grid:starts_with_names(first)
+  if header and not (sure or short) then
     grid.attempt:warn(grid:cite(header) .. " has no label of the table, and is taken for headings")
   end
   return { first = first, top = top or first, header = header, short = short, width = width }
