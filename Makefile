@@ -8,7 +8,7 @@
 
 # Debian packages. Each target but plain `make` installs those that it lacks.
 BUILD_PACKAGES := gcc libc6-dev pkg-config=pkg-config lua5.4 liblua5.4-dev liblapacke-dev \
-                  libopenblas-dev libsuitesparse-dev
+                  libopenblas-dev libsuitesparse-dev zlib1g-dev
 RUN_PACKAGES := $(BUILD_PACKAGES) lua-argparse lua-filesystem gnuplot-nox=gnuplot
 ROCK_PACKAGES := $(RUN_PACKAGES) luarocks zip unzip
 TEST_PACKAGES := $(ROCK_PACKAGES) lua-busted libsundials-dev git procps locales libxml2-utils \
@@ -68,16 +68,17 @@ all: $(BUILD)/peas/core.so $(BUILD)/peas/process.so $(BUILD)/bin/peas $(BUILD)/b
 .PRECIOUS: $(FLAGS)/%.compile
 $(FLAGS)/%.compile: always
 	@$(call configure,$*)
-$(FLAGS)/openblas.link $(FLAGS)/suitesparse.link $(FLAGS)/sundials.link: %.link: %.compile ;
+$(patsubst %,$(FLAGS)/%.link,openblas suitesparse zlib sundials): %.link: %.compile ;
 
 $(call objects,$(filter-out $(GUARD_SOURCES),$(CORE_SOURCES))): $(FLAGS)/openblas.compile
 $(call objects,$(SPARSE_SOURCE)): $(FLAGS)/suitesparse.compile
+$(call objects,c/io/gzip.c): $(FLAGS)/zlib.compile
 $(call objects,$(CVODE_SOURCES)): $(FLAGS)/sundials.compile
 $(BUILD)/%.o: %.c
 	@mkdir -p $(@D)
 	$(CC) $(COMPILE) $(addprefix @,$(filter %.compile,$^)) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
-$(BUILD)/peas/core.so: $(call objects,$(CORE_SOURCES)) $(FLAGS)/openblas.link $(FLAGS)/suitesparse.link
+$(BUILD)/peas/core.so: $(call objects,$(CORE_SOURCES)) $(patsubst %,$(FLAGS)/%.link,openblas suitesparse zlib)
 $(BUILD)/peas/process.so: $(call objects,$(PROCESS_SOURCES) $(GUARD_SOURCES))
 $(BUILD)/peas/process.so: LIBS = -lpthread -lm
 $(BUILD)/peas/cvode.so: $(call objects,$(CVODE_SOURCES) $(GUARD_SOURCES)) $(FLAGS)/sundials.link
@@ -144,6 +145,7 @@ lint:
 
 LINT_INPUTS = $(filter %.h,$(C_FILES)) $(patsubst %,$(FLAGS)/%.compile,openblas suitesparse sundials)
 
+$(BUILD)/lint/c/io/gzip.c.%: COMPILE += -DPEAS_ZLIB
 $(BUILD)/lint/%.typed: % $(LINT_INPUTS)
 	@mkdir -p $(@D)
 	$(CC) $(COMPILE) @$(FLAGS)/$(call library_of,$<).compile -O2 -Werror -c $< -o $@

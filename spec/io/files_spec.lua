@@ -113,6 +113,25 @@ describe("a matrix file", function()
     assert.equal("500000\t500000.0\n", (run("seq 500000 |", code)))
   end)
 
+  it("may be compressed with gzip, in one stream or several", function()
+    local X = matrix.randn(400, 400, 1)
+    for _, name in ipairs { "z.csv", "z.mtx", "z.npy" } do
+      local path = shell.quote(folder(name))
+      X:write(folder(name))
+      shell.check(("head -c 1000 %s | gzip >%s.gz"):format(path, path))
+      shell.check(("tail -c +1001 %s | gzip -1 >>%s.gz"):format(path, path))
+      assert.matrix_near(X, matrix.read(folder(name .. ".gz")), 0)
+    end
+    assert.equal("9\n", (run("seq 9 | gzip |", 'print(matrix.read("-").rows)')))
+    local packed = shell.read(folder "z.npy.gz")
+    fails("it is cut off", matrix.read, shell.write(folder "a", packed:sub(1, -5)))
+    fails("it is damaged", matrix.read, shell.write(folder "a", packed:sub(1, -9) .. "12345678"))
+    shell.check("head -c 3000000 /dev/zero | gzip >" .. shell.quote(folder "a"))
+    fails("too large when it is unpacked", matrix.read, folder "a", { max_entries = 100 })
+    shell.check([[printf 'X\n\0\0\0\3' | gzip >]] .. shell.quote(folder "a"))
+    fails("an R data file", matrix.read, folder "a")
+  end)
+
   it("of another kind is recognised", function()
     for message, content in pairs({
       ["(.xlsx), which peas does not read: in the spreadsheet"] = "PK\3\4\0[Content_Types].xml",
