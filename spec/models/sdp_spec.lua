@@ -224,6 +224,28 @@ describe("peas sdp", function()
     assert.equal(written, (run(folder, "- --tol 1e-10 --out - <p.dat-s 2>/dev/null")))
   end)
 
+  it("writes positive definite matrices where the solution has X = 0 or Y = 0", function()
+    local entries = "0 1 1 2 -1\n1 1 1 1 1\n2 1 2 2 1\n"
+    for _, text in ipairs { "2\n1\n2\n0 0\n" .. entries, "1\n1\n2\n1\n1 1 1 1 1\n1 1 2 2 1\n" } do
+      local found = solve(text)
+      assert.equal("converged", found.status)
+      assert.is_true(found.X[1]:eigenvalues():min() > 0 and found.Y[1]:eigenvalues():min() > 0)
+    end
+  end)
+
+  it("reads a compressed file, and says when it solves only a relaxation", function()
+    local folder <close> = shell.folder()
+    local path =
+      shell.quote(shell.write(folder "p", programs.small .. "*INTEGER\r\n*1\n*RANK1\n*1\n"))
+    local output = shell.check(("gzip %s && %s sdp %s.gz"):format(path, shell.peas, path))
+    assert.matches(
+      "warning: .*integer variables and blocks of rank 1, but only the relaxation",
+      output
+    )
+    assert.matches("integer variables, but", solve(programs.small .. "*INTEGER\n*2\n").warning)
+    assert.is_nil(solve(programs.small .. "*INTEGER entries only\n").warning)
+  end)
+
   it("exits nonzero unless it has converged, and names the cause", function()
     local folder <close> = shell.folder()
     shell.write(folder "p.dat-s", programs.small)

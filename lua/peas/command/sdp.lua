@@ -1,5 +1,6 @@
 --- peas sdp FILE
 local flags = require "peas.command.flags"
+local input = require "peas.command.input"
 local model = require "peas.command.model"
 local peas = require "peas"
 
@@ -40,7 +41,13 @@ local function run(args)
     local options = model.solver_options(args, hook)
     return require("peas.models.sdp").solve(program or error(reason, 0), options, began)
   end, progress, { args.file })
+  local warning = result.warning
+  result.warning = nil
   stream:write(tostring(result), "\n")
+  if warning then
+    stream:flush()
+    input.warn(warning)
+  end
   stream:write(("value: %.10g\ndual value: %.10g\n"):format(result.value, result.dual_value))
   local figures = "gap: %.2g\nprimal residual: %.2g\ndual residual: %.2g\n"
   stream:write(figures:format(result.gap, result.primal_residual, result.dual_residual))

@@ -16,6 +16,7 @@ local statement = require "peas.models.sdp.statement"
 
 ---@class peas.SdpRun: peas.Run, peas.SdpSolution
 ---@field sizes integer[] of the blocks; negative for a diagonal one
+---@field warning? string if the file has constraints that are left out
 ---@field write fun(self: peas.SdpRun, path: string) writes the solution as CSDP does
 
 --- The solver's residuals are scaled entry by entry and the figures here by norms, so the two
@@ -187,6 +188,10 @@ function sdp.solve(program, options, began)
   local fields, last = outcome(stated, start, build)
   local run = runs.new(merged(build.totals, fields), nil, methods)
   run.sizes, run.convex = program.sizes, true
+  run.warning = program.relaxed
+    and ("the file asks for %s, but only the relaxation without them is solved"):format(
+      program.relaxed
+    )
   getmetatable(run).sdp_ending = last and { run = last, stated = stated }
   return build:finish(run)
 end

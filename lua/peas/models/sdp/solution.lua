@@ -35,9 +35,10 @@ end
 
 --- The nearest point of the cone, moved inside by the margin.
 ---@param M peas.Matrix
----@param scale number
+---@param scale number the norm of all blocks; 0 has no share, so then 1 takes its place
 ---@return peas.Matrix
 local function inside(M, scale)
+  scale = scale > 0 and scale or 1
   if M.cols == 1 then
     return M:at_least(MARGIN * scale)
   end
