@@ -151,6 +151,17 @@ describe("peas complete", function()
     assert.matches("needs a .csv", select(2, predict("ann,10\n", "--out p.npy")))
   end)
 
+  it("warns of mixed units, and predicts in each column's own", function()
+    local files = {
+      t = ",kg,mm\na,1,100\nb,2,300\nc,3,200\nd,4,600\ne,5,500\nf,6,400\ng,NA,700\n",
+      p = "a,mm\nnew,mm\na,new\n",
+    }
+    assert.matches("2 %(mm%) is 200,.*%-%-standardize", select(2, complete("t --mu 1", files)))
+    assert.equal("", select(2, complete("t --mu 1 --no-standardize", files)))
+    local output = complete("t --mu 0 --standardize --predict p", files)
+    assert.near(400, tonumber(output:match('"a","mm",100\n"new","mm",(%S+)\n"a","new",NA\n')), 1e-9)
+  end)
+
   it("solves coordinates whose dense table would not fit", function()
     local files = {
       ["r.mtx"] = MARKET .. "general\n90000 70000 2\n5 7 3\n90000 70000 0\n",

@@ -211,6 +211,35 @@ for _, method in ipairs { "admm", "factored" } do
       end
     end)
 
+    it("standardizes columns in mixed units, and then beats their means", function()
+      local truth = planted(80, 8, 1) + 0.2 * matrix.randn(80, 8, 5)
+      local ones, units = matrix.ones(80, 1), matrix.new { { 1e-3, 1, 1e4, 5, 1, 1e160, 30, 1 } }
+      local function in_units(X)
+        return (X + 7):hadamard(ones * units)
+      end
+      local Z, means, deviations = sample(truth, 0.8), matrix.zeros(1, 8), matrix.zeros(1, 8)
+      for j = 1, 8 do
+        local column = Z:slice(1, 80, j, j)
+        local count = (0 * column + 1):fill_missing(0):sum()
+        means:set(1, j, column:fill_missing(0):sum() / count)
+        deviations:set(1, j, (column - means[j]):fill_missing(0):norm() / math.sqrt(count))
+      end
+      local by_hand =
+        models.complete((Z - ones * means):quotient(ones * deviations), { mu = 2, method = method })
+      local expected = by_hand.x:hadamard(ones * deviations) + ones * means
+      local run = models.complete(in_units(Z), { mu = 2, standardize = true, method = method })
+      assert.matrix_near(expected, run.x:quotient(ones * units) - 7, 1e-3)
+      assert.near(1, run:predict(3, 6) / run.x:get(3, 6), 1e-10)
+      run = models.complete(in_units(Z), { standardize = true, method = method })
+      local hidden = (0 * Z):fill_missing(1)
+      local miss = (run.x:quotient(ones * units) - 7 - truth):hadamard(hidden):norm()
+      assert.is_true(miss < 0.6 * (ones * means - truth):hadamard(hidden):norm())
+      assert.is_true(run.holdout_error > 0.1 and run.holdout_error < 1)
+      local constant = matrix.new { { 0.1, 1 }, { 0.1, 2 }, { 0.1, 4 }, { NaN, 3 } }
+      run = models.complete(constant, { mu = 0.1, standardize = true, method = method })
+      assert.near(0.1, run.x:get(4, 1), 1e-9)
+    end)
+
     it("bounds the filled cells, and keeps the observed ones", function()
       local M = noisy(15, 12, 0.6)
       local plain = complete(M, { mu = 1 }).x

@@ -1,15 +1,19 @@
 --- peas complete FILE [--mu M] [--triples] [--predict PAIRS]
 local Predictions = require "peas.command.predictions"
+local data = require "peas.models.data"
 local flags = require "peas.command.flags"
 local input = require "peas.command.input"
 local merged = require "peas.merged"
 local model = require "peas.command.model"
+local offsets = require "peas.models.completion.offsets"
 local peas = require "peas"
 local remarks = require "peas.command.remarks"
 
 --- A table is written whole up to the size that the reader takes back. Only a small one is formed
 --- just to be shown.
 local MOST_WRITTEN, MOST_SHOWN = 1 << 28, 1 << 20
+--- Units seem mixed beyond this ratio of standard deviations, in columns of more than a few cells.
+local MIXED_UNITS, FEW_CELLS = 10, 5
 
 ---@param command table
 local function configure(command)
@@ -25,6 +29,11 @@ local function configure(command)
   command
     :option("--center-by --centre-by", "Do so with the means of the rows, the columns or both.")
     :choices { "rows", "columns", "both" }
+  command:flag("--standardize --standardise", "Work on columns of mean 0 and deviation 1.")
+  command
+    :flag("--no-standardize --no-standardise", "The columns share a unit, whatever their spread.")
+    :target("standardize")
+    :action("store_false")
   command:flag("--keep-observed", "Leave the observed cells as they are in the answer.")
   flags.number(command, "--min-value", "Raise filled cells to this.")
   flags.number(command, "--max-value", "Lower filled cells to this.")
@@ -36,6 +45,24 @@ local function configure(command)
       -- Predictions are of no use in part, so they go to standard output unless a file is named.
       args.predict, args.out = path, args.out or "-"
     end)
+end
+
+--- Warns if the columns of a full table seem to be in different units.
+---@param M peas.Matrix
+local function check_units(M)
+  local observed = require("peas.core").thin.observed(M)
+  if observed.count == 0 or not observed:values():is_finite() then
+    return
+  end
+  local counted = offsets.counts(observed, false):greater(FEW_CELLS):t()
+  local deviations = offsets.deviations(observed):hadamard(counted)
+  local most, wide = deviations:max()
+  local least, narrow = (deviations + most * (1 - deviations:greater(0))):min()
+  if most > MIXED_UNITS * least then
+    local message = "the standard deviation of column %s is %.3g, and that of column %s only %.3g; "
+      .. "if they are in different units, give --standardize, or the wide columns decide the fit"
+    remarks.warn(message:format(data.variable(M, wide), most, data.variable(M, narrow), least))
+  end
 end
 
 ---@param M peas.Data
@@ -54,11 +81,15 @@ local function solve(M, args, options)
       .. "if a mark such as -999 or 0 stands for a missing cell, name it with --na"
     remarks.warn(message:format(remarks.source(args.file)))
   end
+  if args.standardize == nil and peas.matrix.is_matrix(M) then
+    check_units(M)
+  end
   options = merged(options, {
     mu = args.mu,
     holdout = args.holdout,
     seed = args.seed,
     center = args.center_by or args.center,
+    standardize = args.standardize,
     keep_observed = args.keep_observed,
     min_value = args.min_value,
     max_value = args.max_value,
@@ -99,9 +130,10 @@ return model.command {
       peas.matrix.is_matrix(run.x) and { suffix = "matrix", X = run.x, title = title } or nil,
     }
   end,
-  describe = function(run)
+  describe = function(run, args)
     local message = "\nmu: %.6g, chosen on %d held-out cells, with a root mean square error of %.4g"
     local choice = run.holdout_error and message:format(run.mu, run.held_out, run.holdout_error)
-    return ("rank: %d%s"):format(run.rank, choice or "")
+    local unit = choice and args.standardize and " standard deviations"
+    return ("rank: %d%s%s"):format(run.rank, choice or "", unit or "")
   end,
 }

@@ -48,8 +48,9 @@ function Predictions:fill(run, options)
     local i, j = self.known.row(label), self.known.col(self.cols[k])
     if i and j then
       rows[#rows + 1], cols[#cols + 1], lines[#lines + 1] = i, j, k
-    elseif offsets then
+    elseif offsets and (j or not offsets.scales) then
       local offset = offsets.mean + (i and offsets.rows[i] or 0) + (j and offsets.cols[j] or 0)
+      offset = offset * (offsets.scales and offsets.scales[j] or 1)
       offset = math.max(offset, options.min_value or offset)
       self.values[k] = math.min(offset, options.max_value or offset)
     end
@@ -59,13 +60,15 @@ function Predictions:fill(run, options)
     self.values[lines[k]] = value
   end
   if stranger then
+    local outcome = not offsets and "they get NA, or with --center a mean"
+      or offsets.scales and "they get what centring gives, or NA in an unknown column"
+      or "they get the value that centring gives"
     input.warn(
       ("%d of the %d pairs have a label that is not in the table, such as %s; %s"):format(
         #self.rows - #lines,
         #self.rows,
         reading.show(stranger),
-        offsets and "they get the value that centring gives"
-          or "they get NA, or with --center a mean"
+        outcome
       )
     )
   end

@@ -40,6 +40,8 @@ function answer.at(low_rank, finish, rows, cols)
   if finish.offsets then
     local left, right = offsets.factors(finish.offsets)
     values = values + thin.entries(left, right, rows, cols)
+    values = finish.offsets.scales and values:hadamard(offsets.scales_at(finish.offsets, cols))
+      or values
   end
   values = clipped(values, finish)
   for k = 1, finish.kept and #values or 0 do
@@ -56,7 +58,9 @@ local function whole(low_rank, finish)
   local X = low_rank.dense()
   if finish.offsets then
     local left, right = offsets.factors(finish.offsets)
+    local scales = finish.offsets.scales
     X = X + left:t() * right
+    X = scales and X:hadamard(core.ones(X.rows, 1) * scales:t()) or X
   end
   X = clipped(X, finish)
   return finish.kept and thin.overwrite(X:general(), finish.kept) or X

@@ -14,6 +14,7 @@ local solve_checks = require "peas.solve.options"
 ---@field mu? number chosen on held-out cells by default; 0 fits the observed cells exactly
 ---@field method? string "factored", or a method of solve for the dense path
 ---@field center? boolean|"mean"|"rows"|"columns"|"both" true is "mean"
+---@field standardize? boolean work on columns of mean 0 and standard deviation 1
 ---@field keep_observed? boolean the answer has the given values in the observed cells
 ---@field min_value? number filled cells are raised to this
 ---@field max_value? number and lowered to this
@@ -71,6 +72,7 @@ local CHECKS = {
   center = function(value, name)
     return value == true or value and centring(value, name)
   end,
+  standardize = arguments.boolean,
   keep_observed = arguments.boolean,
   min_value = arguments.number,
   max_value = arguments.number,
@@ -219,7 +221,7 @@ function models.complete(M, options)
   local shared, observed = build.options, observed_cells(M)
   check_together(own, M)
   local takes_factors = is_factored(observed, own, shared)
-  local centred, fitted = offsets.remove(observed, own.center)
+  local centred, fitted = offsets.remove(observed, own)
   local setting =
     { began = build.began, unit = observed.count > 0 and factored.unit(centred:values()) }
   local chosen = not own.mu and selection.choose(observed, own, shared, setting) or nil

@@ -62,8 +62,9 @@ function selection.choose(observed, own, options, setting)
   end
   local training, held = split(observed, own.holdout or HELD_OUT_SHARE, own.seed or 1)
   local rows, cols, truth = held:triplets()
-  local centred, fitted = offsets.remove(training, own.center)
+  local centred, fitted = offsets.remove(training, own)
   local finish = { offsets = fitted, min_value = own.min_value, max_value = own.max_value }
+  local units = offsets.scales_at(fitted, cols)
   local values = centred:values() / setting.unit
   local top = norm.by_lanczos(Cells.new(centred), values, nil, { goal = 0, seed = 1 })
   local problem = merged(setting, { observed = centred, quick = true })
@@ -80,7 +81,8 @@ function selection.choose(observed, own, options, setting)
     end
   repeat
     local fields, low_rank, descent = factored.solve(problem, loose)
-    local miss = (answer.at(low_rank, finish, rows, cols) - truth):norm() / math.sqrt(held.count)
+    local errors = (answer.at(low_rank, finish, rows, cols) - truth):quotient(units)
+    local miss = errors:norm() / math.sqrt(held.count)
     local here = { mu = problem.mu, error = miss, rank = low_rank.rank }
     local least = chosen.best and chosen.best.error or math.huge
     if miss < least or not chosen.best then
