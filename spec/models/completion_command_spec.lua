@@ -112,7 +112,7 @@ describe("peas complete", function()
 
   it("tells the numbers of the lines from the labels of pairs", function()
     local function wanted(text)
-      local files = { ["t.csv"] = ",1,2,3\n1,11,12,13\n2,21,22,23\n3,31,NA,33\n", p = text }
+      local files = { ["t.csv"] = "user,1,2,3\n1,11,12,13\n2,21,22,23\n3,31,NA,33\n", p = text }
       local output, errors = complete("t.csv --mu 1 --keep-observed --predict p", files)
       return output:gsub("^[^\n]*\n", ""):gsub("[^\n]*,(%d+)\n", "%1 "), errors:match "warning.*"
     end
@@ -120,6 +120,7 @@ describe("peas complete", function()
       '"","a","b"\n"1",3,1\n"2",2,3\n',
       '"a" "b"\n"1" 3 1\n"2" 2 3\n',
       ",0,1\n0,3.0,1.0\n1,2e+00,3\n",
+      "item,user\n1,3\n3,2\n",
       "id;user;item\n1;3;1\n2;2;3\n",
       ",a,b,rating\n7,3,1,2\n1,2,3,2\n",
       ",,user,item\n,,3,1\n,,2,3\n",

@@ -31,6 +31,7 @@ function Predictions.read(args, M, labels)
     row = input.finder(labels.rows, M.rows),
     col = input.finder(labels.cols, M.cols),
     headings = labels.headings,
+    corner = labels.corner,
   }
   local self = setmetatable(input.pairs(args.predict, args, known), Predictions)
   self.known, self.separator = known, ending == ".tsv" and "\t" or ","

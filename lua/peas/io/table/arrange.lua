@@ -80,7 +80,8 @@ return function(grid, found, all, kept)
   if attempt.known and #arranged < 2 then
     grid:refuse(grid.records[found.first], "should hold a row's label and a column's label")
   elseif attempt.known then
-    return { arranged[1], arranged[2] }
+    local is_turned = attempt.known.corner and headings[arranged[2]] == attempt.known.corner
+    return is_turned and { arranged[2], arranged[1] } or { arranged[1], arranged[2] }
   elseif #arranged ~= 3 then
     local function advice(list, purpose)
       return #list >= 3 and { "columns", all:words { list[1], list[2], list[3] }, purpose }

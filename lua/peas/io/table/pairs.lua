@@ -18,6 +18,7 @@ local words = require "peas.io.table.words"
 ---@field row fun(label: string): integer? its index, if there is one
 ---@field col fun(label: string): integer?
 ---@field headings? string[] of the labels in the table's own file
+---@field corner? string the heading of its row names
 
 --- Whether record i has an empty corner, a usual heading for labels, or the table's own two.
 ---@param grid peas.Grid
