@@ -36,18 +36,25 @@ static void adjoint(peas_map *self, peas_view view, const double *y, double *out
     }
 }
 
-static void nonzeros(peas_map *self, const peas_triplets *b, peas_triplets *out) {
+/* By itself it runs from its shorter side, since a Kronecker product between a long and a short
+ * side would be huge. */
+static void nonzeros(peas_map *self, bool adjoint, const peas_triplets *b, peas_triplets *out) {
     const composition *c = (composition *)self;
+    bool backwards = b ? adjoint : self->outputs < self->inputs;
+    size_t first = out->count;
     peas_triplets *arrays = peas_object(self->context, (c->arrays + 1) * sizeof *arrays);
-    for (size_t k = 1; k <= c->arrays; k++)
+    for (size_t k = 0; k <= c->arrays; k++)
         arrays[k] = (peas_triplets){self->context, .most = out->most};
     for (size_t k = 0; k < c->count && !out->full; k++) {
-        peas_link link = c->links[k];
-        peas_merge_repeats(&arrays[link.from]);
-        out->full = arrays[link.from].full;
-        peas_nonzeros(link.map, link.from ? &arrays[link.from] : b,
-                      link.to ? &arrays[link.to] : out);
+        peas_link link = c->links[backwards ? c->count - 1 - k : k];
+        size_t from = backwards ? link.to : link.from, to = backwards ? link.from : link.to;
+        peas_merge_repeats(&arrays[from]);
+        out->full = arrays[from].full;
+        peas_nonzeros(link.map, backwards, from ? &arrays[from] : b, to ? &arrays[to] : out);
     }
+    for (size_t k = first; backwards != adjoint && k < out->count; k++)
+        out->entries[k] =
+            (peas_triplet){out->entries[k].col, out->entries[k].row, out->entries[k].value};
 }
 
 peas_map *peas_composition(peas_context *context, size_t inputs, size_t outputs, size_t count,

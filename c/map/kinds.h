@@ -17,8 +17,8 @@ static inline double peas_viewed(peas_view view, double a) {
 }
 
 /* The entries of the B in `nonzeros`. */
-static inline size_t peas_input_count(const peas_map *a, const peas_triplets *b) {
-    return b ? b->count : a->inputs;
+static inline size_t peas_input_count(const peas_map *a, bool adjoint, const peas_triplets *b) {
+    return b ? b->count : adjoint ? a->outputs : a->inputs;
 }
 
 static inline peas_triplet peas_input(const peas_triplets *b, size_t k) {

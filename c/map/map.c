@@ -40,22 +40,23 @@ void peas_form(peas_map *a, double *out, size_t stride) {
     (shorter == a->inputs ? form_by_columns : form_by_rows)(a, unit, out, stride);
 }
 
-void peas_nonzeros(peas_map *a, const peas_triplets *b, peas_triplets *out) {
+void peas_nonzeros(peas_map *a, bool adjoint, const peas_triplets *b, peas_triplets *out) {
     if (a->class->nonzeros) {
-        a->class->nonzeros(a, b, out);
+        a->class->nonzeros(a, adjoint, b, out);
         return;
     }
-    double *unit = peas_object(a->context, a->inputs * sizeof *unit),
-           *column = peas_doubles(a->context, a->outputs);
-    out->full |= (double)peas_input_count(a, b) * (double)a->outputs > (double)out->most;
-    for (size_t k = 0; k < peas_input_count(a, b) && !out->full; k++) {
+    size_t length = adjoint ? a->inputs : a->outputs, count = peas_input_count(a, adjoint, b);
+    double *column = peas_object(a->context, (a->inputs + a->outputs) * sizeof *column),
+           *unit = column + length;
+    out->full |= (double)count * (double)length > (double)out->most;
+    for (size_t k = 0; k < count && !out->full; k++) {
         peas_triplet input = peas_input(b, k);
         a->context->poll(a->context);
-        peas_fill(a->outputs, 0, column);
+        peas_fill(length, 0, column);
         unit[input.row] = input.value;
-        peas_apply(a, PEAS_PLAIN, unit, column);
+        (adjoint ? peas_adjoint : peas_apply)(a, PEAS_PLAIN, unit, column);
         unit[input.row] = 0;
-        for (size_t i = 0; i < a->outputs; i++)
+        for (size_t i = 0; i < length; i++)
             peas_append(out, i, input.col, column[i]);
     }
 }

@@ -24,8 +24,9 @@ typedef struct {
     void (*adjoint)(peas_map *self, peas_view view, const double *y, double *out);
     /* Adds the matrix itself, whose columns are `stride` apart. May be NULL. */
     void (*form)(peas_map *self, double *out, size_t stride);
-    /* Appends the entries of A B, with repeats. No list stands for B = I. May be NULL. */
-    void (*nonzeros)(peas_map *self, const peas_triplets *b, peas_triplets *out);
+    /* Appends the entries of A B or of Aᵀ B, with repeats. No list stands for B = I. May be NULL.
+     */
+    void (*nonzeros)(peas_map *self, bool adjoint, const peas_triplets *b, peas_triplets *out);
 } peas_map_class;
 
 /* A map is a struct that starts with this one. */
@@ -51,6 +52,6 @@ static inline void peas_adjoint(peas_map *a, peas_view view, const double *y, do
 void peas_form(peas_map *a, double *out, size_t stride);
 
 /* The same for `nonzeros`, with the unit vectors of the inputs. */
-void peas_nonzeros(peas_map *a, const peas_triplets *b, peas_triplets *out);
+void peas_nonzeros(peas_map *a, bool adjoint, const peas_triplets *b, peas_triplets *out);
 
 #endif

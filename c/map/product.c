@@ -122,27 +122,30 @@ static void form(peas_map *self, double *out, size_t stride) {
 }
 
 /* How many entries a side makes of one, on average over its `inputs`. */
-static double spread(const peas_dense *s, int inputs) {
-    const double *data = s->views[PEAS_PLAIN];
-    return data ? peas_count_above((size_t)s->rows * s->cols, data, 0) / inputs : 1;
+static double spread(operand a, int inputs) {
+    return a.data ? peas_count_above((size_t)a.rows * a.cols, a.data, 0) / inputs : 1;
 }
 
-static void nonzeros(peas_map *self, const peas_triplets *b, peas_triplets *out) {
+static double entry_of(operand a, int i, int j) {
+    return !a.data ? 1 : a.data[a.transposed ? peas_index(a.cols, j, i) : peas_index(a.rows, i, j)];
+}
+
+static void nonzeros(peas_map *self, bool adjoint, const peas_triplets *b, peas_triplets *out) {
     const product *p = (product *)self;
-    const double *left = p->left->views[PEAS_PLAIN], *right = p->right->views[PEAS_PLAIN];
-    int rows = p->left->rows;
-    out->full |= (double)peas_input_count(self, b) * spread(p->left, p->left->cols) *
-                     spread(p->right, p->right->rows) >
-                 (double)out->most;
-    for (size_t k = 0; k < peas_input_count(self, b) && !out->full; k++) {
+    operand left = view_of(self->context, p->left, PEAS_PLAIN, adjoint),
+            right = view_of(self->context, p->right, PEAS_PLAIN, adjoint);
+    size_t count = peas_input_count(self, adjoint, b);
+    double expected = (double)count * spread(left, left.cols) * spread(right, right.rows);
+    peas_make_room(out, (size_t)peas_min(expected, (double)out->most + 1));
+    for (size_t k = 0; k < count && !out->full; k++) {
         peas_triplet input = peas_input(b, k);
-        int from = input.row % p->left->cols, l = input.row / p->left->cols;
-        for (int j = right ? 0 : l; j < (right ? p->right->cols : l + 1); j++) {
-            double alpha =
-                p->factor * input.value * (right ? right[peas_index(p->right->rows, l, j)] : 1);
-            for (int i = left ? 0 : from; alpha != 0 && i < (left ? rows : from + 1); i++)
-                peas_append(out, peas_index(rows, i, j), input.col,
-                            alpha * (left ? left[peas_index(rows, i, from)] : 1));
+        int from = input.row % left.cols, l = input.row / left.cols;
+        for (int j = right.data ? 0 : l; j < (right.data ? right.cols : l + 1); j++) {
+            double alpha = p->factor * input.value * entry_of(right, l, j);
+            for (int i = left.data ? 0 : from; alpha != 0 && i < (left.data ? left.rows : from + 1);
+                 i++)
+                peas_append(out, peas_index(left.rows, i, j), input.col,
+                            alpha * entry_of(left, i, from));
         }
     }
 }

@@ -22,17 +22,17 @@ static void form(peas_map *self, double *out, size_t stride) {
     peas_form(s->part, out + s->offset * stride, stride);
 }
 
-static void nonzeros(peas_map *self, const peas_triplets *b, peas_triplets *out) {
+static void nonzeros(peas_map *self, bool adjoint, const peas_triplets *b, peas_triplets *out) {
     const slice *s = (slice *)self;
     peas_triplets part = {self->context, .most = out->most};
     size_t first = out->count;
-    for (size_t k = 0; b && k < b->count; k++)
+    for (size_t k = 0; b && !adjoint && k < b->count; k++)
         if (b->entries[k].row - s->offset < s->part->inputs)
             peas_append(&part, b->entries[k].row - s->offset, b->entries[k].col,
                         b->entries[k].value);
-    peas_nonzeros(s->part, b ? &part : NULL, out);
-    for (size_t k = first; !b && k < out->count; k++)
-        out->entries[k].col += (int)s->offset;
+    peas_nonzeros(s->part, adjoint, b && !adjoint ? &part : b, out);
+    for (size_t k = first; (adjoint || !b) && k < out->count; k++)
+        *(adjoint ? &out->entries[k].row : &out->entries[k].col) += (int)s->offset;
 }
 
 peas_map *peas_slice_map(peas_map *part, size_t offset, size_t inputs) {

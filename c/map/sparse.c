@@ -58,17 +58,25 @@ static void form(peas_map *self, double *out, size_t stride) {
         }
 }
 
-static void nonzeros(peas_map *self, const peas_triplets *b, peas_triplets *out) {
+static void nonzeros(peas_map *self, bool adjoint, const peas_triplets *b, peas_triplets *out) {
     const stage *s = (stage *)self;
-    const peas_triplet *end = s->matrix.entries + s->matrix.count;
-    for (size_t k = 0; k < peas_input_count(self, b) && !out->full; k++) {
+
+    peas_sparse a = s->matrix;
+    if (adjoint) {
+        peas_triplets list = {self->context, .most = a.count};
+        for (size_t k = 0; k < a.count; k++)
+            peas_append(&list, a.entries[k].col, a.entries[k].row, a.entries[k].value);
+        peas_merge_repeats(&list);
+        a = (peas_sparse){a.cols, a.rows, list.count, list.entries};
+    }
+    for (size_t k = 0; k < peas_input_count(self, adjoint, b) && !out->full; k++) {
         peas_triplet input = peas_input(b, k);
-        size_t line = input.row / s->inner, top = line / s->matrix.cols * s->matrix.rows;
-        int col = (int)(line % s->matrix.cols);
-        const peas_triplet *entry = s->matrix.entries + peas_sparse_rank(&s->matrix, 0, col);
-        for (; entry < end && entry->col == col; entry++)
-            peas_append(out, (top + entry->row) * s->inner + input.row % s->inner, input.col,
-                        s->factor * entry->value * input.value);
+        size_t line = input.row / s->inner, top = line / a.cols * a.rows;
+        int col = (int)(line % a.cols);
+        for (size_t at = peas_sparse_rank(&a, 0, col); at < a.count && a.entries[at].col == col;
+             at++)
+            peas_append(out, (top + a.entries[at].row) * s->inner + input.row % s->inner, input.col,
+                        s->factor * a.entries[at].value * input.value);
     }
 }
 

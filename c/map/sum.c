@@ -25,10 +25,10 @@ static void form(peas_map *self, double *out, size_t stride) {
         peas_form(s->parts[k], out, stride);
 }
 
-static void nonzeros(peas_map *self, const peas_triplets *b, peas_triplets *out) {
+static void nonzeros(peas_map *self, bool adjoint, const peas_triplets *b, peas_triplets *out) {
     const sum *s = (sum *)self;
     for (size_t k = 0; k < s->count; k++)
-        peas_nonzeros(s->parts[k], b, out);
+        peas_nonzeros(s->parts[k], adjoint, b, out);
 }
 
 peas_map *peas_sum_map(peas_context *context, size_t inputs, size_t outputs, size_t count,

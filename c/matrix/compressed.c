@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "matrix/vector.h"
+
 bool peas_make_room(peas_triplets *list, size_t more) {
     size_t needed = list->count + more;
     list->full |= needed > list->most;
@@ -69,6 +71,19 @@ peas_compressed peas_transposed(peas_context *context, const peas_compressed *a)
     return t;
 }
 
+void peas_sort_rows(peas_context *context, peas_compressed *a) {
+    bool sorted = true;
+    for (int i = 0; i < a->rows; i++)
+        for (int at = a->starts[i] + 1; at < a->starts[i + 1]; at++)
+            sorted &= a->indices[at - 1] < a->indices[at];
+    if (sorted)
+        return;
+    peas_compressed turned = peas_transposed(context, a);
+    peas_release_compressed(context, a);
+    *a = peas_transposed(context, &turned);
+    peas_release_compressed(context, &turned);
+}
+
 void peas_release_compressed(peas_context *context, peas_compressed *a) {
     context->release(context, a->values);
     context->release(context, a->indices);
@@ -76,11 +91,23 @@ void peas_release_compressed(peas_context *context, peas_compressed *a) {
     *a = (peas_compressed){0};
 }
 
+/* Whether the row is a long stretch without gaps, which needs no indices. */
+static inline bool is_stretch(const peas_compressed *a, int row) {
+    int length = peas_row_length(a, row);
+    return length >= 16 &&
+           a->indices[a->starts[row + 1] - 1] - a->indices[a->starts[row]] == length - 1;
+}
+
 void peas_compressed_apply(const peas_compressed *a, double alpha, const double *x, double *out) {
     for (int i = 0; i < a->rows; i++) {
         double sum = 0;
-        PEAS_EACH_ENTRY(at, a, i) {
-            sum += a->values[at] * x[a->indices[at]];
+        if (is_stretch(a, i)) {
+            sum = peas_dot(peas_row_length(a, i), a->values + a->starts[i],
+                           x + a->indices[a->starts[i]]);
+        } else {
+            PEAS_EACH_ENTRY(at, a, i) {
+                sum += a->values[at] * x[a->indices[at]];
+            }
         }
         out[i] += alpha * sum;
     }
@@ -89,8 +116,14 @@ void peas_compressed_apply(const peas_compressed *a, double alpha, const double 
 void peas_compressed_adjoint(const peas_compressed *a, double alpha, const double *y, double *out) {
     for (int i = 0; i < a->rows; i++) {
         double factor = alpha * y[i];
-        PEAS_EACH_ENTRY(at, a, i) {
-            out[a->indices[at]] += a->values[at] * factor;
+        if (is_stretch(a, i)) {
+            double *stretch = out + a->indices[a->starts[i]];
+            peas_combine(peas_row_length(a, i), 1, stretch, factor, a->values + a->starts[i],
+                         stretch);
+        } else {
+            PEAS_EACH_ENTRY(at, a, i) {
+                out[a->indices[at]] += a->values[at] * factor;
+            }
         }
     }
 }

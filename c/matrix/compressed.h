@@ -43,9 +43,10 @@ static inline int peas_row_length(const peas_compressed *a, int row) {
 peas_compressed peas_compress(const peas_triplets *list, int rows, int cols);
 /* Its rows are sorted. */
 peas_compressed peas_transposed(peas_context *context, const peas_compressed *a);
+void peas_sort_rows(peas_context *context, peas_compressed *a);
 void peas_release_compressed(peas_context *context, peas_compressed *a);
 
-/* out += alpha a x, and out += alpha aᵀ y */
+/* out += alpha a x, and out += alpha aᵀ y, for sorted rows without repeats. */
 void peas_compressed_apply(const peas_compressed *a, double alpha, const double *x, double *out);
 void peas_compressed_adjoint(const peas_compressed *a, double alpha, const double *y, double *out);
 

@@ -30,6 +30,16 @@ static inline double peas_clamp(double a, double lower, double upper) {
     return peas_min(peas_max(a, lower), upper);
 }
 
+/* A number for each entry. */
+typedef struct {
+    const double *entries; /* or NULL: */
+    double all;            /* the same for all */
+} peas_coefficient;
+
+static inline double peas_entry(peas_coefficient a, size_t i) {
+    return a.entries ? a.entries[i] : a.all;
+}
+
 void peas_fill(size_t n, double value, double *out);
 void peas_copy(size_t n, const double *x, double *out);
 /* out = a x */

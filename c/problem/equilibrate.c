@@ -146,6 +146,11 @@ static size_t offset_of(const scaler *s, const peas_term *term) {
 /* Where there is curvature, a slope only tells where the centre is, which is no matter of units. */
 static void read_hints(scaler *s) {
     static const peas_datum data[HINTS] = {PEAS_LEAST_SIZE, PEAS_SLOPE_SIZE, PEAS_CURVATURE_SIZE};
+    double largest = 0;
+    PEAS_EACH_TERM(term, s->problem, PEAS_NO_TERMS, PEAS_ALL_TERMS) {
+        peas_describe(term->g, PEAS_POINT_SIZE, s->growing);
+        largest = peas_max(largest, peas_largest(term->g->size, s->growing));
+    }
     for (int hint = 0; hint < HINTS; hint++) {
         double *sum = s->hints[hint] = peas_doubles(s->problem->context, s->size);
         peas_fill(s->size, 0, sum);
@@ -155,6 +160,8 @@ static void read_hints(scaler *s) {
             peas_combine(term->g->size, 1, own, 1, s->growing, own);
         }
     }
+    peas_without_noise(s->size, s->hints[LEAST], largest);
+    peas_without_noise(s->size, s->hints[SLOPE], peas_largest(s->size, s->hints[SLOPE]));
     for (size_t i = 0; i < s->size; i++) {
         s->hints[STIFFNESS][i] = sqrt(s->hints[STIFFNESS][i]);
         s->hints[SLOPE][i] *= s->hints[STIFFNESS][i] == 0;

@@ -186,7 +186,7 @@ void peas_stack_nonzeros(const peas_problem *problem, peas_group group, peas_tri
     peas_convert_variables(problem, 1, scales, scales);
     PEAS_EACH_TERM(term, problem, PEAS_NO_TERMS, mapped_part(group)) {
         size_t k = out->count;
-        for (peas_nonzeros(term->map, NULL, out); k < out->count; k++) {
+        for (peas_nonzeros(term->map, false, NULL, out); k < out->count; k++) {
             peas_triplet *entry = &out->entries[k];
             entry->value *= scales[entry->col] / peas_entry(term->scales, entry->row);
             entry->row += (int)term->offset;

@@ -6,6 +6,11 @@
 /* A typical size errs on the small side, where the stopping test gets stricter. */
 #define TYPICAL 0.25
 
+/* Data that has been computed holds numbers such as 1e-16 in the place of 0. They are known by
+ * their ratio to the largest, and by this size, without which the rest would be noise beside a
+ * bound such as 1e20. */
+#define LARGEST_NOISE 1e-11
+
 /* A quantile needs no more than a sample of this size. */
 enum { SAMPLE = 4096 };
 
@@ -23,11 +28,21 @@ double peas_quantile(size_t n, double *x, double share) {
     return count == 0 ? 0 : peas_select(count, x, count - (size_t)(share * (double)(count - 1)));
 }
 
+double *peas_without_noise(size_t n, double *sizes, double largest) {
+    double noise = peas_min(LARGEST_NOISE, PEAS_ROUNDING * largest);
+    for (size_t i = 0; i < n; i++)
+        sizes[i] = sizes[i] > noise ? sizes[i] : 0;
+    return sizes;
+}
+
 static double *describe(peas_problem *problem, peas_datum datum) {
     PEAS_EACH_TERM(term, problem, PEAS_NO_TERMS, PEAS_ALL_TERMS) {
         peas_describe(term->g, datum, term->point);
     }
-    return problem->points;
+    size_t length = problem->lengths[PEAS_ALL_TERMS];
+    return datum == PEAS_CURVATURE_SIZE
+               ? problem->points
+               : peas_without_noise(length, problem->points, peas_largest(length, problem->points));
 }
 
 static double count_nonzeros(size_t n, const double *x) {

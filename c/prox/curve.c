@@ -35,6 +35,13 @@ static double neg_log_prox(const peas_curve *self, double x, double step) {
     return peas_max(x >= 0 ? larger : step / larger, DBL_TRUE_MIN);
 }
 
+static void neg_log_state(const peas_curve *self, peas_program *program, double a, peas_operand x,
+                          double weight) {
+    (void)self;
+    peas_constrain(program, PEAS_NONNEGATIVE, weight, 1, x);
+    peas_add(program, PEAS_COST, -weight * x.rows, peas_constant(log(a)));
+}
+
 /* x log x */
 FORMULA(entropy_value, x == 0 ? 0 : x * log(x))
 FORMULA(entropy_derivative, log(x) + 1)
@@ -67,10 +74,23 @@ static double entropy_prox(const peas_curve *self, double x, double step) {
     return u < 0 ? exp(exponent - peas_wright_omega(u)) : step * peas_wright_omega(u);
 }
 
+static void entropy_state(const peas_curve *self, peas_program *program, double a, peas_operand x,
+                          double weight) {
+    (void)self;
+    peas_constrain(program, PEAS_ENTROPY, weight * a, 1, x);
+    peas_add(program, PEAS_COST, weight * a * log(a), x);
+}
+
 /* 1/x */
 FORMULA(inverse_value, 1 / fabs(x))
 FORMULA(inverse_derivative, -1 / x / x)
 FORMULA(inverse_curvature, 2 / x / x / x)
+
+static void inverse_state(const peas_curve *self, peas_program *program, double a, peas_operand x,
+                          double weight) {
+    (void)self;
+    peas_add(program, PEAS_COST, weight / a, peas_bound_inverse(program, x));
+}
 
 /* |x|^q for q > 1 */
 FORMULA(power_value, q == 4     ? x * x * (x * x)
@@ -117,6 +137,12 @@ FORMULA(huber_curvature, fabs(x) < q)
 static double huber_prox(const peas_curve *self, double x, double step) {
     double inside = x / (1 + step);
     return fabs(inside) <= self->parameter ? inside : x - copysign(step * self->parameter, x);
+}
+
+static void huber_state(const peas_curve *self, peas_program *program, double a, peas_operand x,
+                        double weight) {
+    peas_relax_line(program, peas_constrain(program, PEAS_LINEAR, weight * a * a, 1, x), PEAS_COST,
+                    weight * a * self->parameter);
 }
 
 /* log(1 + exp x). No exponent is positive. */
@@ -166,6 +192,15 @@ static double softplus_prox(const peas_curve *self, double x, double step) {
                          : -negative_softplus_prox(step - x, step);
 }
 
+static void softplus_state(const peas_curve *self, peas_program *program, double a, peas_operand x,
+                           double weight) {
+    (void)self;
+    peas_operand level = peas_level(program, weight);
+    program->refused |= x.aspect != PEAS_ENTRIES;
+    peas_constrain(program, PEAS_EXPONENTIAL, weight, 1, level);
+    peas_add(program, peas_constrain(program, PEAS_EXPONENTIAL, weight, -a, x), 1, level);
+}
+
 /* A root search or a change of units may miss the hinge's kink by this much. */
 #define KINK_WIDTH (8 * DBL_EPSILON)
 
@@ -179,18 +214,30 @@ static double hinge_prox(const peas_curve *self, double x, double step) {
     return peas_max(x, peas_min(x + step, 1));
 }
 
+static void hinge_state(const peas_curve *self, peas_program *program, double a, peas_operand x,
+                        double weight) {
+    (void)self;
+    peas_operand loss = peas_unknown(program, x);
+    peas_constrain(program, PEAS_NONNEGATIVE, 0, 1, loss);
+    peas_add(program, peas_at_least_zero(program, 1, x, 1, loss), -1 / a, peas_constant(1));
+    peas_add(program, PEAS_COST, weight * a, loss);
+}
+
 const peas_curve_class *peas_curve_named(const char *name) {
     static const peas_curve_class classes[] = {
         {"neg_log", neg_log_value, neg_log_derivative, neg_log_curvature, neg_log_prox,
-         neg_log_at_slope},
+         neg_log_at_slope, neg_log_state, true},
         {"entropy", entropy_value, entropy_derivative, entropy_curvature, entropy_prox,
-         entropy_at_slope},
-        {"inverse", inverse_value, inverse_derivative, inverse_curvature, NULL, NULL},
-        {"power", power_value, power_derivative, power_curvature, power_prox, NULL},
-        {"huber", huber_value, huber_derivative, huber_curvature, huber_prox, NULL},
+         entropy_at_slope, entropy_state, true},
+        {"inverse", inverse_value, inverse_derivative, inverse_curvature, NULL, NULL, inverse_state,
+         true},
+        {"power", power_value, power_derivative, power_curvature, power_prox, NULL, NULL, false},
+        {"huber", huber_value, huber_derivative, huber_curvature, huber_prox, NULL, huber_state,
+         false},
         {"softplus", softplus_value, softplus_derivative, softplus_curvature, softplus_prox,
-         softplus_at_slope},
-        {"hinge", hinge_value, hinge_derivative, hinge_curvature, hinge_prox, NULL},
+         softplus_at_slope, softplus_state, false},
+        {"hinge", hinge_value, hinge_derivative, hinge_curvature, hinge_prox, NULL, hinge_state,
+         false},
     };
     for (size_t i = 0; i < sizeof classes / sizeof *classes; i++)
         if (strcmp(classes[i].name, name) == 0)

@@ -2,7 +2,7 @@
 #ifndef PEAS_CURVE_H
 #define PEAS_CURVE_H
 
-#include <stdbool.h>
+#include "cone/program.h"
 
 typedef struct peas_curve peas_curve;
 
@@ -14,6 +14,10 @@ typedef struct {
     double (*curvature)(const peas_curve *self, double x);         /* NULL if unknown */
     double (*prox)(const peas_curve *self, double x, double step); /* NULL or NaN: no closed form */
     double (*at_slope)(const peas_curve *self, double y); /* the x of this derivative; likewise */
+    /* States weight · curve(a x) on an entry or on a spectrum. NULL if it has no conic form. */
+    void (*state)(const peas_curve *self, peas_program *program, double a, peas_operand x,
+                  double weight);
+    bool positive; /* its domain is x ≥ 0 */
 } peas_curve_class;
 
 struct peas_curve {

@@ -52,6 +52,13 @@ void peas_describe(peas_operator *f, peas_datum datum, double *out) {
         peas_fill(f->size, 0, out);
 }
 
+void peas_state(peas_operator *f, peas_program *program, peas_operand x, double weight) {
+    if (f->class->state)
+        f->class->state(f, program, x, weight);
+    else
+        program->refused = true;
+}
+
 peas_code peas_value_of_both(peas_operator *f, peas_operator *g, const double *x, double slack,
                              double *value) {
     double second;

@@ -4,20 +4,9 @@
 
 #include <math.h>
 
-#include "matrix/context.h"
-#include "matrix/vector.h"
+#include "cone/program.h"
 
 typedef struct peas_operator peas_operator;
-
-/* A number for each entry. */
-typedef struct {
-    const double *entries; /* or NULL: */
-    double all;            /* the same for all */
-} peas_coefficient;
-
-static inline double peas_entry(peas_coefficient a, size_t i) {
-    return a.entries ? a.entries[i] : a.all;
-}
 
 /* The changes of units under which a function keeps its prox, from the fewest to the most. */
 typedef enum {
@@ -68,6 +57,8 @@ typedef struct {
      * product or a diagonal only the entries on it are read, to single precision. NULL ends
      * that. */
     void (*focus)(peas_operator *self, const peas_pattern *pattern);
+    /* States weight · f(x) in a conic program, where the weight 0 leaves the domain. */
+    void (*state)(peas_operator *self, peas_program *program, peas_operand x, double weight);
 } peas_operator_class;
 
 /* An operator is a struct that starts with this one. */
@@ -77,7 +68,8 @@ struct peas_operator {
     int rows, cols;
     size_t size;
     peas_scaling scaling;
-    double slack; /* during `value`: the rounding error that x brings along */
+    bool spectral; /* its prox takes a decomposition */
+    double slack;  /* during `value`: the rounding error that x brings along */
     struct {
         const double *x, *point;
         double step;
@@ -112,6 +104,7 @@ peas_code peas_linearize(peas_operator *f, double *diagonal);
 void peas_jacobian(peas_operator *f, const double *direction, double *product);
 void peas_focus(peas_operator *f, const peas_pattern *pattern);
 void peas_describe(peas_operator *f, peas_datum datum, double *out);
+void peas_state(peas_operator *f, peas_program *program, peas_operand x, double weight);
 
 /* f(x) + g(x) */
 peas_code peas_value_of_both(peas_operator *f, peas_operator *g, const double *x, double slack,

@@ -111,3 +111,44 @@ double peas_scalar_maximiser(const peas_scalar *h, double y) {
             (condition){h, 1, h->centre + (y - h->slope) / h->curvature, 1 / h->curvature});
     return minimise((condition){h, 0, y - h->slope, 1});
 }
+
+void peas_scalar_state(const peas_scalar *h, peas_program *program, peas_operand x, double weight) {
+    bool lower = isfinite(h->lower), upper = isfinite(h->upper), fixed = h->lower == h->upper;
+    bool kinked = weight * h->l1 > 0 && h->lower < 0 && h->upper > 0,
+         quadratic = weight * h->curvature > 0;
+    int uses = (lower || upper) + (lower && upper && !fixed) + kinked + quadratic;
+    for (const peas_curve *term = h->terms; term < h->terms + h->count; term++) {
+        program->refused |= !term->class->state;
+        if (weight * peas_term_weight(h, term) > 0) {
+            bool covers = term->class->positive && lower && h->lower <= 0;
+            lower &= !covers;
+            uses += !covers;
+        }
+    }
+    x = uses > 1 ? peas_reusable(program, x) : x;
+    peas_add(program, PEAS_COST,
+             weight * (h->slope + (kinked          ? 0
+                                   : h->lower >= 0 ? h->l1
+                                                   : -h->l1)),
+             x);
+    if (kinked)
+        peas_relax_line(program, peas_constrain(program, PEAS_LINEAR, 0, 1, x), PEAS_COST,
+                        weight * h->l1);
+    if (quadratic)
+        peas_add(program, peas_constrain(program, PEAS_LINEAR, weight * h->curvature, 1, x),
+                 -h->centre, peas_constant(1));
+    if (fixed) {
+        peas_add(program, peas_constrain(program, PEAS_LINEAR, 0, 1, x), -h->lower,
+                 peas_constant(1));
+    } else if (upper && x.aspect == PEAS_SINGULAR_VALUES) {
+        peas_bound_sizes(program, x, peas_constant(h->upper));
+    } else {
+        if (lower)
+            peas_at_least_zero(program, 1, x, -h->lower, peas_constant(1));
+        if (upper)
+            peas_at_least_zero(program, -1, x, h->upper, peas_constant(1));
+    }
+    for (const peas_curve *term = h->terms; term < h->terms + h->count && !program->refused; term++)
+        if (weight * peas_term_weight(h, term) > 0)
+            term->class->state(term, program, h->scale, x, weight * peas_term_weight(h, term));
+}

@@ -29,6 +29,9 @@ void peas_scalar_prox(const peas_scalar *h, size_t n, const double *x, double st
 /* A maximiser of y x − h(x), which may be ±∞. */
 double peas_scalar_maximiser(const peas_scalar *h, double y);
 
+/* States weight · h on an entry or on a spectrum. */
+void peas_scalar_state(const peas_scalar *h, peas_program *program, peas_operand x, double weight);
+
 /* Whether the subdifferential at x is an interval, so that the prox rests there. */
 static inline bool peas_scalar_rests(const peas_scalar *h, double x) {
     return x <= h->lower || x >= h->upper || (x == 0 && h->l1 > 0);

@@ -13,7 +13,8 @@ peas_code peas_advance(peas_solver *solver, double step) {
     solver->y = solver->next;
     solver->next = spare;
     solver->norm = peas_norm(solver->size, solver->y);
-    solver->estimated = false;
+    solver->estimated = solver->drifts = false;
+    solver->slackness = 0;
     solver->now.k++;
     solver->now.step = step;
     solver->now.tau += step;
@@ -37,6 +38,7 @@ static peas_code begin(peas_solver *solver, const double *start) {
     problem->tol = settings->gap ? 0 : settings->tol;
     solver->status = PEAS_RUNNING;
     solver->reason = PEAS_NO_REASON;
+    solver->accuracy = INFINITY;
     peas_copy(solver->size, start, peas_vector(solver, &solver->y));
     peas_copy(solver->size, start, peas_vector(solver, &solver->previous));
     peas_vector(solver, &solver->next);
@@ -97,12 +99,23 @@ static void record(peas_solver *solver) {
     solver->trace[solver->length++] = *now;
 }
 
+static void record_again(peas_solver *solver) {
+    solver->estimated = false;
+    solver->length -= solver->settings.traced;
+    record(solver);
+}
+
 static void fail(peas_solver *solver, peas_code code) {
     if (code == PEAS_NOT_FINITE)
         peas_finish(solver, PEAS_DIVERGED,
-                    "a number overflowed; the function may have no minimiser");
+                    solver->problem->count > 1
+                        ? "a number overflowed"
+                        : "a number overflowed; the function may have no minimiser");
     else
-        peas_finish(solver, code == PEAS_OUT_OF_TIME ? PEAS_MAX_SECONDS : PEAS_FAILED,
+        peas_finish(solver,
+                    code == PEAS_OUT_OF_TIME ? PEAS_MAX_SECONDS
+                    : code == PEAS_EXHAUSTED ? PEAS_STALLED
+                                             : PEAS_FAILED,
                     peas_message(code));
 }
 
@@ -146,10 +159,11 @@ void peas_solve(peas_solver *solver, const double *start) {
         if (solver->now.k > k)
             record(solver);
     }
-    if (code != PEAS_OK) {
+    if (code != PEAS_OK)
         fail(solver, code);
-    } else if (solver->estimated && solver->settings.traced) {
-        solver->length--;
-        record(solver);
-    }
+    else if (solver->estimated &&
+             (!method->complete || method->complete(method, solver) == PEAS_OK))
+        record_again(solver);
+    if (solver->settings.test->conclude)
+        solver->settings.test->conclude(solver->settings.test, solver);
 }

@@ -44,6 +44,8 @@ struct peas_method {
     peas_code (*step)(peas_method *self, peas_solver *solver);
     /* Gives back memory until the next `start`. May be NULL. */
     void (*rest)(peas_method *self, peas_solver *solver);
+    /* Gives the terms their pairs after a step that has left them out. May be NULL. */
+    peas_code (*complete)(peas_method *self, peas_solver *solver);
 };
 
 static inline void peas_rest(peas_method *method, peas_solver *solver) {
@@ -59,6 +61,8 @@ struct peas_test {
     /* Sets the status if the run has converged, has stalled or has shown that it cannot
      * converge. */
     void (*judge)(peas_test *self, peas_solver *solver);
+    /* Chooses the answer of a run that has ended. May be NULL. */
+    void (*conclude)(peas_test *self, peas_solver *solver);
 };
 
 /* Leaves room for τ, and for the weights that multiply a step. */
@@ -71,6 +75,7 @@ typedef struct {
     bool average;
     bool convex; /* only then can a ray prove anything */
     bool traced;
+    bool by_gap; /* only the value matters, so a multiplier may be a subgradient up to a gap */
     double tol, max_iter;
     double began; /* on peas_clock */
 
@@ -88,11 +93,14 @@ struct peas_solver {
     double *previous, *y, *next; /* yₖ₋₁ and yₖ; `next` is free between steps */
     double *average;             /* xₖ, or NULL */
     peas_record now;
-    double norm;     /* ‖yₖ‖ */
-    double offset;   /* from yₖ to the point that now.grad_norm belongs to */
-    double residual; /* how far yₖ is from optimal, on the test's own scale */
+    double norm;      /* ‖yₖ‖ */
+    double offset;    /* from yₖ to the point that now.grad_norm belongs to */
+    double residual;  /* how far yₖ is from optimal, on the test's own scale */
+    double slackness; /* the gap up to which the multipliers are subgradients */
+    bool drifts;      /* yₖ is known to move only among the minimisers */
+    double accuracy;  /* of a sum: the least tol at which yₖ would pass */
     bool
-        estimated; /* the method has set now.grad_norm cheaply, and the test has not measured yet */
+        estimated; /* the method has filled in the record cheaply, and the test is not to measure */
     bool at_rest;  /* yₖ has moved by rounding only, and is not known to be optimal */
 
     peas_record *trace;

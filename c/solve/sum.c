@@ -168,10 +168,9 @@ static peas_solver *inner_solver(sum *f) {
     peas_solver *solver = peas_object(context, sizeof *solver);
     solver->problem = inner_problem(f);
     solver->f = peas_sum_of_terms(solver->problem, NULL);
-    solver->settings = (peas_settings){
-        peas_auto(solver->problem, peas_default_splitting, peas_default_closed_loop),
-        peas_optimality_test(context), .convex = true, .tol = INNER_TOLERANCE,
-        .max_iter = MOST_ITERATIONS};
+    solver->settings =
+        (peas_settings){peas_auto(solver->problem), peas_optimality_test(context), .convex = true,
+                        .tol = INNER_TOLERANCE, .max_iter = MOST_ITERATIONS};
     return solver;
 }
 

@@ -106,6 +106,6 @@ static void judge(peas_test *self, peas_solver *solver) {
 
 peas_test *peas_zero_test(peas_context *context, bool adaptive, double first) {
     zero_test *test = peas_object(context, sizeof *test);
-    *test = (zero_test){{measure, judge}, adaptive, .first = first, .probed = INFINITY};
+    *test = (zero_test){{measure, .judge = judge}, adaptive, .first = first, .probed = INFINITY};
     return &test->base;
 }

@@ -56,6 +56,7 @@ end
 ---@field gap? number
 ---@field primal_residual? number of a sum or a problem: how far x is from the terms' own points
 ---@field dual_residual? number and how far the multipliers are from cancelling
+---@field accuracy? number of a sum: the least tol at which x passes the stopping test
 ---@field reason? "infeasible"|"unbounded" why there is no solution
 ---@field certificate? peas.Point|table the proof of that
 ---@field at? fun(self: peas.Run, e: peas.Expression): peas.Matrix with variables: the value of e

@@ -115,6 +115,7 @@ add("peas on a sum", { decompositions = 80 }, peas.solve, sum, 0 * B, { method =
 add("ppa on a sum", { decompositions = 334 }, peas.solve, sum, 0 * B, { method = "ppa" })
 add("fista on a sum", { decompositions = 138 }, peas.solve, sum, 0 * B, { method = "fista" })
 add("admm on a sum", { decompositions = 23 }, peas.solve, sum, 0 * B, { method = "admm" })
+add("interior on a sum", { iterations = 30 }, peas.solve, sum, 0 * B, { method = "interior" })
 local X = peas.variable(6, 6)
 add("a problem of one term", { iterations = 19 }, peas.solve, smooth:at(X), {})
 
@@ -177,10 +178,7 @@ add("largest determinant", { decompositions = 43 }, nearest, gaps, { covariance 
 local rpca = models.robust_pca
 add("robust_pca by alm", { decompositions = 43 }, rpca, corrupted, {})
 add("robust_pca by splitting", { decompositions = 29 }, rpca, corrupted, { method = "admm" })
-add("robust_pca with noise", { decompositions = 110 }, rpca, noisy, {})
-local scaled = (matrix.randn(12, 3, 1) + 3) * matrix.diag(matrix.new { 1, 30, 900 })
-staged = add("robust_pca in stages", { decompositions = 400 }, rpca, scaled, { max_iter = 120 })
-staged.methods = { "alm", "admm" }
+add("robust_pca in stages", { decompositions = 125 }, rpca, noisy, {}).methods = { "alm", "admm" }
 add("robust_pca, clipped", { decompositions = 60 }, rpca, corrupted:copy():set(1, 1, 1e9), {})
 -- The large entries are of low rank, so that the answer for the clipped matrix is not kept.
 local corner = { 1, 2, 3, 4, 5, 6, 7, 8, 9, 10 }

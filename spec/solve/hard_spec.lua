@@ -97,7 +97,12 @@ describe("a hard problem", function()
     local steps =
       matrix.block { { matrix.eye(n):diff(1) }, { matrix.zeros(1, n):set(1, 1, 1):set(1, n, -1) } }
     local cost = fn.linear((steps:t() * steps / -4):sym())
-    local run = solve(cost:at(X) + fn.psd():at(X) + X:diagonal():equals(1))
+    local f = cost:at(X) + fn.psd():at(X) + X:diagonal():equals(1)
+    local run = solve(
+      f,
+      solve(f, { method = "admm", max_iter = 30 }),
+      { p = 1.4, feedback = "residual", adaptive = true }
+    )
     assert.same({ "converged", "peas" }, { run.status, run.method })
     assert.near(n * (1 + math.cos(math.pi / n)) / 2, -run.value, 1e-7)
     assert.is_true(run.decompositions < 200 and run.products < 2000)

@@ -142,7 +142,7 @@ static double term_derivative(const peas_curve *self, double x) {
 }
 
 void peas_lua_curve(peas_host *host, int table, peas_curve *term) {
-    static const peas_curve_class class = {"scalar", term_value, term_derivative, NULL, NULL, NULL};
+    static const peas_curve_class class = {"scalar", term_value, .derivative = term_derivative};
     callbacks *calls = term->owner = peas_object(&host->context, sizeof *calls);
     *calls = read_callbacks(host, table);
     calls->lower = peas_number_field(host->state, table, "lower");

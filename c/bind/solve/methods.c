@@ -50,7 +50,20 @@ static peas_method *admm(reader r) {
 }
 
 static peas_method *automatic(reader r) {
-    return peas_auto(r.solver->problem, peas_default_splitting, peas_default_closed_loop);
+    return peas_auto(r.solver->problem);
+}
+
+/* The function `refuse` raises the error for the place of a term, or for none. */
+static peas_method *interior(reader r) {
+    const peas_term *refused;
+    peas_method *method = peas_interior_first(r.solver->problem, &refused);
+    if (!method) {
+        lua_getfield(r.L, r.table, "refuse");
+        lua_pushinteger(r.L, refused ? refused->place + 1 : 0);
+        lua_call(r.L, 1, 0);
+        luaL_error(r.L, "the method cannot take this problem");
+    }
+    return method;
 }
 
 /* The sum of the terms whose entry in the list `by_gradient` is as wanted; NULL if there is
@@ -99,6 +112,7 @@ peas_method *peas_build_method(peas_solver *solver, int table,
     } methods[] = {{"closed_loop", closed_loop},
                    {"admm", admm},
                    {"auto", automatic},
+                   {"interior", interior},
                    {"fista", fista},
                    {"ripa", ripa},
                    {"ahpe", ahpe},

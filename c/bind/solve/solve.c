@@ -99,6 +99,7 @@ static void read_settings(lua_State *L, run *self) {
         .test = read_test(L, solver->problem),
         .first_velocity = peas_run_number(L, "first_velocity"),
         .average = peas_run_flag(L, "average"),
+        .by_gap = peas_run_flag(L, "by_gap"),
         .convex = peas_run_flag(L, "convex"),
     };
     lua_pop(L, 1);
@@ -141,6 +142,11 @@ static void push_result(lua_State *L, const peas_solver *solver) {
     const peas_problem *problem = solver->problem;
     peas_push_result(L, solver);
     peas_set_number(L, "admm_step", problem->admm_step);
+    if (!peas_run_flag(L, "single")) {
+        peas_set_number(L, "accuracy", solver->accuracy);
+        peas_set_number(L, "primal_residual", solver->now.primal_residual);
+        peas_set_number(L, "dual_residual", solver->now.dual_residual);
+    }
     set_value(L, solver);
     set_certificate(L, solver);
     if (peas_run_flag(L, "keep_pairs")) {

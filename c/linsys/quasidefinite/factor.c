@@ -26,6 +26,7 @@ struct peas_factor {
     double shift;
     /* The core times `sign`, which makes its leading block positive definite. */
     double sign, *dense, *panel;
+    int *members; /* the places of a clique */
     peas_compressed sparse;
     peas_cholmod *cholmod;
 };
@@ -56,6 +57,7 @@ static void prepare(peas_factor *self) {
     self->sign = self->core > 0 ? sign_at(self, self->plan.first) : 1;
     if (self->plan.kind == PEAS_DENSE_CORE) {
         self->dense = peas_doubles(context, (size_t)self->core * self->core);
+        self->members = peas_integers(context, self->core);
         return;
     }
     self->sparse = peas_core_pattern(context, self->matrix, &self->plan, &self->layout);
@@ -97,11 +99,12 @@ static void assemble(const peas_factor *self, int j, double *restrict column) {
         int source = sources->indices[s], own = (int)sources->values[s];
         if (source >= order) {
             const peas_clique *clique = &self->matrix->cliques[source - order];
-            const double *values = clique->values + peas_index(clique->count, 0, own);
-            for (int k = 0; k < clique->count; k++) {
+            for (int k = 0; !self->dense && k < clique->count; k++) {
                 int i = self->plan.places[clique->nodes[k]] - first;
                 if (i >= j)
-                    column[i] += self->sign * values[k];
+                    column[i] += self->sign * clique->sign *
+                                 clique->values[peas_index(clique->count, k > own ? k : own,
+                                                           k > own ? own : k)];
             }
         } else if (!joins_by_panel(self, source)) {
             double factor = self->sign * later->values[own] * self->pivots[source];
@@ -132,6 +135,20 @@ static void add_panels(peas_factor *self) {
     }
 }
 
+static void add_clique(peas_factor *self, const peas_clique *clique) {
+    size_t n = self->core;
+    double sign = self->sign * clique->sign;
+    for (int k = 0; k < clique->count; k++)
+        self->members[k] = self->plan.places[clique->nodes[k]] - self->plan.first;
+    for (int b = 0; b < clique->count; b++) {
+        const double *values = clique->values + peas_index(clique->count, 0, b);
+        for (size_t a = b, j = self->members[b]; a < (size_t)clique->count; a++) {
+            size_t i = self->members[a];
+            self->dense[i > j ? i + n * j : j + n * i] += sign * values[a];
+        }
+    }
+}
+
 static bool factorize_dense(peas_factor *self) {
     int n = self->core;
     for (int j = 0; j < n; j++) {
@@ -139,6 +156,8 @@ static bool factorize_dense(peas_factor *self) {
         assemble(self, j, self->dense + peas_index(n, 0, j));
     }
     add_panels(self);
+    for (int c = 0; c < self->matrix->clique_count; c++)
+        add_clique(self, &self->matrix->cliques[c]);
     return peas_signed_cholesky(n, self->plan.leading > 0 ? self->plan.leading : n, self->shift,
                                 self->dense) == PEAS_OK;
 }

@@ -10,7 +10,7 @@
 typedef struct {
     int count;
     int *nodes;
-    double *values; /* both triangles */
+    double sign, *values; /* the factor on the block, and its lower triangle */
 } peas_clique;
 
 /* The matrix as a graph. Its owner may change any value, but not the pattern. */

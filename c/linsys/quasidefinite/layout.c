@@ -66,12 +66,8 @@ peas_compressed peas_core_pattern(peas_context *context, const peas_quasidefinit
                 join(&list, seen, j, plan->places[clique->nodes[k]] - first);
         }
     }
-    /* Two transpositions sort the rows. */
-    peas_compressed unsorted = peas_compress(&list, core, core);
+    peas_compressed pattern = peas_compress(&list, core, core);
     context->release(context, list.entries);
-    peas_compressed turned = peas_transposed(context, &unsorted);
-    peas_release_compressed(context, &unsorted);
-    peas_compressed pattern = peas_transposed(context, &turned);
-    peas_release_compressed(context, &turned);
+    peas_sort_rows(context, &pattern);
     return pattern;
 }

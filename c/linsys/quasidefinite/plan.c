@@ -26,6 +26,7 @@ typedef struct {
     bool *weak;
     int *nodes, leaves;
     double clique_entries;
+    int largest_clique;
 } planner;
 
 static double total(peas_price price) {
@@ -65,14 +66,14 @@ static planner new_planner(peas_context *context, const peas_quasidefinite *matr
                  peas_object(context, n),
                  peas_object(context, n),
                  peas_integers(context, n),
-                 0,
-                 0};
+                 .leaves = 0};
     context->release(context, both.entries);
     for (int node = 0; node < n; node++) {
         p.degrees[node] = peas_row_length(&p.graph, node);
         p.weak[node] = matrix->weak && matrix->weak[node];
     }
     for (const peas_clique *c = matrix->cliques; c < matrix->cliques + matrix->clique_count; c++) {
+        p.largest_clique = c->count > p.largest_clique ? c->count : p.largest_clique;
         p.clique_entries += (double)c->count * c->count;
         for (int k = 0; k < c->count; k++) {
             p.pinned[c->nodes[k]] = true;
@@ -167,7 +168,7 @@ static peas_plan sparse_plan(const planner *p, int sign, double best) {
     int core = p->matrix->order - plan.first;
     double forming = assembly(p, &plan), nonzeros, multiplications;
     plan.bytes = INFINITY;
-    if (!peas_sparse_library() || plan.leading < core || core == 0 ||
+    if (!peas_sparse_library() || plan.leading < core || core <= 2 * p->largest_clique ||
         forming * (1 + (double)ORDERING_WORK / FACTORS / 3) > best ||
         forming > PEAS_MAX_ENTRIES / 2.0 || !context->admits(context, 16 * forming))
         return plan;

@@ -246,7 +246,7 @@ static void judge(peas_test *base, peas_solver *solver) {
 peas_test *peas_glasso_test(peas_glasso *problem) {
     gap_test *self = peas_object(problem->context, sizeof *self);
     double n = problem->n, cost = n * n * (8 + n / 3 * PEAS_PRODUCT_WORK);
-    *self =
-        (gap_test){{measure, judge}, problem, {INFINITY, PATIENCE * cost, .ratio = FIRST_RATIO}};
+    *self = (gap_test){
+        {measure, .judge = judge}, problem, {INFINITY, PATIENCE * cost, .ratio = FIRST_RATIO}};
     return &self->base;
 }

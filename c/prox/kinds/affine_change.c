@@ -95,6 +95,27 @@ static void describe(peas_operator *self, peas_datum datum, double *out) {
         out[i] += fabs(peas_entry(f->by.origin, i));
 }
 
+static void state(peas_operator *self, peas_program *program, peas_operand x, double weight) {
+    const affine_change *f = (affine_change *)self;
+    peas_coefficient origin = f->by.origin;
+    if (x.aspect != PEAS_ENTRIES && is_moved(f)) {
+        peas_operand moved = peas_unknown(program, x);
+        peas_line line = peas_constrain(program, PEAS_LINEAR, 0, 1, x);
+        peas_add(program, line, -1, moved);
+        peas_add(program, line, -1, peas_constant(origin.all));
+        x = moved;
+        origin = (peas_coefficient){NULL, 0};
+    }
+    double *offsets = origin.entries || x.offset.entries
+                          ? peas_doubles(self->context, (size_t)x.rows * x.cols)
+                          : NULL;
+    for (size_t i = 0; offsets && i < (size_t)x.rows * x.cols; i++)
+        offsets[i] = f->by.factor * (peas_entry(x.offset, i) - peas_entry(origin, i));
+    x.offset = (peas_coefficient){offsets, f->by.factor * (x.offset.all - origin.all)};
+    x.factor *= f->by.factor;
+    peas_state(f->inner, program, x, weight * f->by.weight);
+}
+
 static peas_operator *new_change(peas_operator *inner, change by);
 
 static peas_operator *rescale(peas_operator *self, peas_coefficient scales) {
@@ -113,11 +134,13 @@ static peas_operator *new_change(peas_operator *inner, change by) {
                                               .jacobian = jacobian,
                                               .describe = describe,
                                               .rescale = rescale,
-                                              .focus = focus};
+                                              .focus = focus,
+                                              .state = state};
     affine_change *f = peas_operator_new(peas_space_of(inner), &class, sizeof *f);
     f->inner = inner;
     f->by = by;
     f->base.scaling = inner->scaling;
+    f->base.spectral = inner->spectral;
     return &f->base;
 }
 

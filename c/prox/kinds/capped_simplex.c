@@ -123,12 +123,58 @@ static void describe(peas_operator *self, peas_datum datum, double *out) {
     peas_fill(self->size, known ? mean : 0, out);
 }
 
+/* The sum of the k largest is the least k t plus what the entries have beyond t. */
+static void state_support(const capped *f, peas_program *program, peas_operand x, double weight) {
+    peas_operand t = peas_unknown(program, peas_constant(0));
+    peas_add(program, PEAS_COST, weight * f->count, t);
+    if (f->count > 1) {
+        peas_operand part = peas_unknown(program, x);
+        if (!f->absolute) {
+            peas_constrain(program, PEAS_NONNEGATIVE, 0, 1, part);
+            peas_add(program, PEAS_COST, weight, part);
+            peas_add(program, peas_at_least_zero(program, -1, x, 1, t), 1, part);
+            return;
+        }
+        peas_line beyond = peas_constrain(program, PEAS_LINEAR, 0, 1, x);
+        peas_add(program, beyond, -1, part);
+        peas_relax_line(program, beyond, PEAS_COST, weight);
+        x = part;
+    }
+    if (f->absolute)
+        peas_bound_sizes(program, x, t);
+    else
+        peas_at_least_zero(program, -1, x, 1, t);
+}
+
+static void state(peas_operator *self, peas_program *program, peas_operand x, double weight) {
+    const capped *f = (capped *)self;
+    peas_operand cap = peas_constant(f->cap);
+    if (f->support) {
+        state_support(f, program, x, weight * f->cap);
+        return;
+    }
+    x = peas_reusable(program, x);
+    peas_line room =
+        peas_constrain(program, f->absolute ? PEAS_NONNEGATIVE : PEAS_LINEAR, 0, f->count, cap);
+    if (f->absolute) {
+        peas_relax_line(program, peas_constrain(program, PEAS_LINEAR, 0, 1, x), room, -1);
+    } else {
+        peas_add(program, room, -1, x);
+        peas_constrain(program, PEAS_NONNEGATIVE, 0, 1, x);
+    }
+    if (f->count > 1 && f->absolute)
+        peas_bound_sizes(program, x, cap);
+    else if (f->count > 1)
+        peas_at_least_zero(program, -1, x, 1, cap);
+}
+
 peas_operator *peas_read_capped_simplex(const peas_node *node) {
     static const peas_operator_class class = {.value = value_of,
                                               .prox = prox,
                                               .linearize = linearize,
                                               .jacobian = jacobian,
-                                              .describe = describe};
+                                              .describe = describe,
+                                              .state = state};
     capped *f = peas_operator_new(node->space, &class, sizeof *f);
     double count = node->number(node, "count"), size = (double)f->base.size;
     f->count = peas_min(count, size);

@@ -69,12 +69,24 @@ static void describe(peas_operator *self, peas_datum datum, double *out) {
     peas_fill(self->size, f->ball && datum == PEAS_POINT_SIZE ? f->radius : 0, out);
 }
 
+static void state(peas_operator *self, peas_program *program, peas_operand x, double weight) {
+    const groups *f = (groups *)self;
+    for (size_t i = 0; i < self->size; i += f->length) {
+        peas_operand bound =
+            f->ball ? peas_constant(f->radius) : peas_unknown(program, peas_constant(0));
+        peas_bound_norm(program, f->length < self->size ? peas_entries_of(x, i, f->length, 1) : x,
+                        bound);
+        peas_add(program, PEAS_COST, f->ball ? 0 : weight * f->radius, bound);
+    }
+}
+
 peas_operator *peas_read_group_norm(const peas_node *node) {
     static const peas_operator_class class = {.value = value_of,
                                               .prox = prox,
                                               .linearize = linearize,
                                               .jacobian = jacobian,
-                                              .describe = describe};
+                                              .describe = describe,
+                                              .state = state};
     groups *f = peas_operator_new(node->space, &class, sizeof *f);
     f->length = node->flag(node, "by_columns") ? (size_t)f->base.rows : f->base.size;
     f->radius = node->number(node, "radius");

@@ -178,10 +178,28 @@ static void describe(peas_operator *self, peas_datum datum, double *out) {
     peas_fill(self->size, known ? f->weight / (double)f->length : 0, out);
 }
 
+static void state(peas_operator *self, peas_program *program, peas_operand x, double weight) {
+    const log_sum_exp *f = (log_sum_exp *)self;
+    for (size_t g = 0; g < f->groups; g++) {
+        peas_operand group =
+            f->groups > 1 ? peas_entries_of(x, g * f->spacing, f->length, f->stride) : x;
+        if (f->dual) {
+            peas_constrain(program, weight > 0 ? PEAS_ENTROPY : PEAS_NONNEGATIVE,
+                           weight * f->weight, 1 / f->weight, group);
+            peas_add(program, peas_constrain(program, PEAS_LINEAR, 0, -1, peas_constant(f->weight)),
+                     1, group);
+        } else if (weight > 0) {
+            peas_add(program,
+                     peas_constrain(program, PEAS_EXPONENTIAL, weight * f->weight, -1, group), 1,
+                     peas_level(program, weight * f->weight));
+        }
+    }
+}
+
 peas_operator *peas_read_log_sum_exp(const peas_node *node) {
     static const peas_operator_class classes[] = {
-        {value_of, prox, gradient_of, linearize, jacobian, .describe = describe},
-        {value_of, prox, NULL, linearize, jacobian, .describe = describe},
+        {value_of, prox, gradient_of, linearize, jacobian, .describe = describe, .state = state},
+        {value_of, prox, NULL, linearize, jacobian, .describe = describe, .state = state},
     };
     bool dual = node->flag(node, "dual");
     log_sum_exp *f = peas_operator_new(node->space, &classes[dual], sizeof *f);

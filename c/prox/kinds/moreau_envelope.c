@@ -40,11 +40,21 @@ static peas_code prox(peas_operator *self, const double *x, double step, double 
     return PEAS_OK;
 }
 
+static void state(peas_operator *self, peas_program *program, peas_operand x, double weight) {
+    const envelope *f = (envelope *)self;
+    peas_operand nearest = peas_unknown(program, x);
+    if (weight == 0)
+        return;
+    peas_add(program, peas_constrain(program, PEAS_LINEAR, weight / f->gamma, 1, x), -1, nearest);
+    peas_state(f->relaxation.inner, program, nearest, weight);
+}
+
 static const peas_operator_class class = {.value = value_of,
                                           .prox = prox,
                                           .gradient = gradient_of,
                                           .linearize = peas_relaxation_linearize,
-                                          .jacobian = peas_relaxation_jacobian};
+                                          .jacobian = peas_relaxation_jacobian,
+                                          .state = state};
 
 peas_operator *peas_read_moreau_envelope(const peas_node *node) {
     envelope *f = peas_operator_new(node->space, &class, sizeof *f);

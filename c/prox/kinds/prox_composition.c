@@ -42,9 +42,19 @@ static void jacobian(peas_operator *self, const double *direction, double *produ
     peas_jacobian(f->second, f->work, product);
 }
 
+static void state(peas_operator *self, peas_program *program, peas_operand x, double weight) {
+    const composition *f = (composition *)self;
+    x = peas_reusable(program, x);
+    peas_state(f->first, program, x, weight);
+    peas_state(f->second, program, x, weight);
+}
+
 peas_operator *peas_read_prox_composition(const peas_node *node) {
-    static const peas_operator_class class = {
-        .value = value_of, .prox = prox, .linearize = linearize, .jacobian = jacobian};
+    static const peas_operator_class class = {.value = value_of,
+                                              .prox = prox,
+                                              .linearize = linearize,
+                                              .jacobian = jacobian,
+                                              .state = state};
     composition *f = peas_operator_new(node->space, &class, sizeof *f);
     f->first = peas_part(node, "inner");
     f->second = peas_part(node, "second");

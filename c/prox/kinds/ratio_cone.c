@@ -117,9 +117,23 @@ static void jacobian(peas_operator *self, const double *direction, double *produ
     }
 }
 
+static void state(peas_operator *self, peas_program *program, peas_operand x, double weight) {
+    const cone *f = (cone *)self;
+    peas_operand top = peas_unknown(program, peas_constant(0));
+    (void)weight;
+    program->refused |= f->polar;
+    x = peas_reusable(program, x);
+    peas_at_least_zero(program, 1, top, 0, top);
+    peas_at_least_zero(program, -1, x, 1, top);
+    peas_at_least_zero(program, f->ratio, x, -1, top);
+}
+
 peas_operator *peas_read_ratio_cone(const peas_node *node) {
-    static const peas_operator_class class = {
-        .value = value_of, .prox = prox, .linearize = linearize, .jacobian = jacobian};
+    static const peas_operator_class class = {.value = value_of,
+                                              .prox = prox,
+                                              .linearize = linearize,
+                                              .jacobian = jacobian,
+                                              .state = state};
     cone *f = peas_operator_new(node->space, &class, sizeof *f);
     f->ratio = node->number(node, "ratio");
     f->polar = node->flag(node, "polar");

@@ -73,9 +73,20 @@ static void jacobian(peas_operator *self, const double *direction, double *produ
     }
 }
 
+static void state(peas_operator *self, peas_program *program, peas_operand x, double weight) {
+    const cone *f = (cone *)self;
+    (void)weight;
+    for (size_t i = 0; i < self->size; i += f->length)
+        peas_bound_norm(program, peas_entries_of(x, i + 1, f->length - 1, 1),
+                        peas_entries_of(x, i, 1, 1));
+}
+
 peas_operator *peas_read_second_order_cone(const peas_node *node) {
-    static const peas_operator_class class = {
-        .value = value_of, .prox = prox, .linearize = linearize, .jacobian = jacobian};
+    static const peas_operator_class class = {.value = value_of,
+                                              .prox = prox,
+                                              .linearize = linearize,
+                                              .jacobian = jacobian,
+                                              .state = state};
     cone *f = peas_operator_new(node->space, &class, sizeof *f);
     f->length = peas_vector_length(node->space);
     return &f->base;

@@ -293,6 +293,18 @@ static void describe(peas_operator *self, peas_datum datum, double *out) {
     }
 }
 
+static void state(peas_operator *self, peas_program *program, peas_operand x, double weight) {
+    const separable *f = (separable *)self;
+    peas_add(program, PEAS_COST, weight, peas_constant(f->form.constant));
+    for (size_t i = 0; i < (x.aspect == PEAS_ENTRIES ? self->size : 1) && !program->refused &&
+                       !program->entries.full;
+         i++) {
+        peas_scalar h = scalar_at(f, i);
+        peas_scalar_state(&h, program, x.aspect == PEAS_ENTRIES ? peas_entries_of(x, i, 1, 1) : x,
+                          weight);
+    }
+}
+
 static peas_operator *new_separable(peas_space space, const form *given);
 
 /* h*(d y) is the conjugate of h(·/d). */
@@ -315,7 +327,8 @@ static peas_operator *new_separable(peas_space space, const form *given) {
          .linearize = linearize,
          .jacobian = jacobian,
          .describe = describe,
-         .rescale = rescale},
+         .rescale = rescale,
+         .state = state},
         {.value = conjugate_value,
          .prox = conjugate_prox,
          .gradient = conjugate_gradient,

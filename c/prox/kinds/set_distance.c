@@ -35,11 +35,20 @@ static void jacobian(peas_operator *self, const double *direction, double *produ
         product[i] += f->move * along * ((x[i] - f->nearest[i]) / f->distance);
 }
 
+static void state(peas_operator *self, peas_program *program, peas_operand x, double weight) {
+    peas_operand nearest = peas_unknown(program, x),
+                 distance = peas_unknown(program, peas_constant(0));
+    peas_add(program, peas_bound_norm(program, x, distance), -1, nearest);
+    peas_add(program, PEAS_COST, weight, distance);
+    peas_state(((peas_relaxation *)self)->inner, program, nearest, 0);
+}
+
 peas_operator *peas_read_set_distance(const peas_node *node) {
     static const peas_operator_class class = {.value = value_of,
                                               .prox = prox,
                                               .linearize = peas_relaxation_linearize,
-                                              .jacobian = jacobian};
+                                              .jacobian = jacobian,
+                                              .state = state};
     peas_relaxation *f = peas_operator_new(node->space, &class, sizeof *f);
     f->inner = peas_part(node, "inner");
     return &f->base;

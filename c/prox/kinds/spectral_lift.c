@@ -125,10 +125,28 @@ static peas_operator *lift_rescale(peas_operator *f, peas_coefficient scales) {
     *other = (lift){other->base,   self->g,        self->singular,  self->free_skew,
                     self->barrier, self->constant, .jacobian = NULL};
     other->base.scaling = f->scaling;
+    other->base.spectral = true;
     peas_spectrum_init(&other->spectrum, f->context, f->rows, f->cols);
     for (int i = 0; i < f->rows; i++)
         other->constant -= self->barrier * log(peas_entry(scales, peas_index(f->rows, i, i)));
     return &other->base;
+}
+
+static void state(peas_operator *self, peas_program *program, peas_operand x, double weight) {
+    const lift *f = (lift *)self;
+    for (int j = 0; j < x.cols && !f->singular && !f->free_skew && !x.packed; j++)
+        for (int i = j + 1; i < x.rows; i++) {
+            size_t below = peas_index(x.rows, i, j), above = peas_index(x.rows, j, i);
+            if (!x.symmetric || peas_entry(x.offset, below) != peas_entry(x.offset, above))
+                peas_add(
+                    program,
+                    peas_constrain(program, PEAS_LINEAR, 0, 1, peas_entries_of(x, below, 1, 1)), -1,
+                    peas_entries_of(x, above, 1, 1));
+        }
+    program->refused |= x.aspect != PEAS_ENTRIES;
+    x.aspect = f->singular ? PEAS_SINGULAR_VALUES : PEAS_EIGENVALUES;
+    peas_add(program, PEAS_COST, weight, peas_constant(f->constant));
+    peas_state(f->g, program, x, weight);
 }
 
 peas_operator *peas_read_spectral_lift(const peas_node *node) {
@@ -139,9 +157,11 @@ peas_operator *peas_read_spectral_lift(const peas_node *node) {
                                               .jacobian = lift_jacobian,
                                               .describe = lift_describe,
                                               .rescale = lift_rescale,
-                                              .focus = lift_focus};
+                                              .focus = lift_focus,
+                                              .state = state};
     peas_space space = node->space;
     lift *self = peas_operator_new(space, &class, sizeof *self);
+    self->base.spectral = true;
     self->singular = node->flag(node, "singular");
     self->free_skew = !self->singular && node->flag(node, "free_skew");
     node->require(node, self->singular || space.rows == space.cols, "a square matrix");

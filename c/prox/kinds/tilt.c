@@ -77,6 +77,15 @@ static void describe(peas_operator *self, peas_datum datum, double *out) {
     }
 }
 
+static void state(peas_operator *self, peas_program *program, peas_operand x, double weight) {
+    const tilt *f = (tilt *)self;
+    program->refused |= !f->second;
+    if (program->refused)
+        return;
+    peas_state(f->inner, program, x, weight);
+    peas_state(f->second, program, x, weight);
+}
+
 static peas_operator *new_tilt(peas_operator *inner, const peas_quadratic *q,
                                peas_operator *second);
 
@@ -98,12 +107,14 @@ static peas_operator *new_tilt(peas_operator *inner, const peas_quadratic *q,
                                               .jacobian = jacobian,
                                               .describe = describe,
                                               .rescale = rescale,
-                                              .focus = focus};
+                                              .focus = focus,
+                                              .state = state};
     tilt *f = peas_operator_new(peas_space_of(inner), &class, sizeof *f);
     f->inner = inner;
     f->q = q;
     f->second = second;
     f->base.scaling = q->curvature == 0 ? inner->scaling : PEAS_UNIFORM;
+    f->base.spectral = inner->spectral;
     return &f->base;
 }
 

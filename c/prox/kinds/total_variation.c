@@ -185,9 +185,21 @@ static void describe(peas_operator *self, peas_datum datum, double *out) {
     peas_fill(self->size, f->dual && datum == PEAS_POINT_SIZE ? f->weight : 0, out);
 }
 
+static void state(peas_operator *self, peas_program *program, peas_operand x, double weight) {
+    const variation *f = (variation *)self;
+    program->refused |= f->dual;
+    x = peas_reusable(program, x);
+    for (size_t i = 0; i < self->size && f->length > 1; i += f->length) {
+        peas_line jumps =
+            peas_constrain(program, PEAS_LINEAR, 0, 1, peas_entries_of(x, i + 1, f->length - 1, 1));
+        peas_add(program, jumps, -1, peas_entries_of(x, i, f->length - 1, 1));
+        peas_relax_line(program, jumps, PEAS_COST, weight * f->weight);
+    }
+}
+
 peas_operator *peas_read_total_variation(const peas_node *node) {
-    static const peas_operator_class class = {value_of,  prox,     NULL,
-                                              linearize, jacobian, .describe = describe};
+    static const peas_operator_class class = {
+        value_of, prox, NULL, linearize, jacobian, .describe = describe, .state = state};
     variation *f = peas_operator_new(node->space, &class, sizeof *f);
     f->length = peas_vector_length(node->space);
     f->weight = node->number(node, "weight");

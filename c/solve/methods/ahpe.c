@@ -82,6 +82,6 @@ static peas_code step(peas_method *method, peas_solver *solver) {
 
 peas_method *peas_ahpe(peas_operator *f, peas_ahpe_settings settings) {
     ahpe *state = peas_object(f->context, sizeof *state);
-    *state = (ahpe){{"ahpe", start, step, NULL}, f, settings, .weight = 0};
+    *state = (ahpe){{"ahpe", start, .step = step}, f, settings, .weight = 0};
     return &state->base;
 }

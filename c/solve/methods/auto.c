@@ -1,20 +1,26 @@
-/* A method that runs two others. ADMM's iterations are cheap, and it is done soon or else slow. The
- * closed loop pays for Newton steps, and its pace hardly depends on the conditioning. So ADMM
- * starts, and hands over when the work that it still needs at its measured pace exceeds what the
- * closed loop is expected to take. It takes over again if the closed loop's measured pace is
- * worse. */
+/* A method that runs three others.
+ *
+ * The interior-point method takes a known amount of work, whatever the conditioning. Where that is
+ * little and constraints promise to slow the others down, it runs at once.
+ *
+ * ADMM's iterations are cheap, and it is done soon or else slow. So elsewhere it starts, and hands
+ * over when the work that it still needs at its measured pace exceeds what another is expected to
+ * take. It takes over again if the closed loop's measured pace is worse. Once the two have cost a
+ * good part of what the interior-point method would and are not nearly done, that runs.
+ *
+ * Where its path ends short of tol, the others go on for as long as they gain. */
+#include "solve/methods/interior/interior.h"
 #include "solve/methods/methods.h"
 #include "solve/methods/multipliers/multipliers.h"
 
 /* The closed loop's first step is this multiple of ADMM's last. With a larger p, the steps outgrow
  * what conjugate gradients solve cheaply. */
-const peas_closed_loop_settings peas_default_closed_loop = {.step = 30,
-                                                            .p = 1.4,
-                                                            .feedback = PEAS_BY_RESIDUAL,
-                                                            .normalize = true,
-                                                            .adaptive = true,
-                                                            .relative = true};
-const peas_admm_settings peas_default_splitting = {.adaptive = true};
+static const peas_closed_loop_settings closed_loop_settings = {.step = 30,
+                                                               .p = 1.4,
+                                                               .feedback = PEAS_BY_RESIDUAL,
+                                                               .normalize = true,
+                                                               .adaptive = true,
+                                                               .relative = true};
 
 /* What the closed loop is expected to take, in iterations of ADMM: where its Newton system is
  * small, by itself or beside x, and elsewhere. */
@@ -26,6 +32,23 @@ enum { SMALL_ORDER = 500, SMALL_SHARE = 4, CHEAP = 60, DEAR = 600 };
 /* Newton's method is quick from about this residual on, so ADMM gets some time to reach it. */
 #define NEAR 0.01
 
+/* The interior-point method is expected to take so many iterations, and runs at once if they cost
+ * no more than so many of ADMM. */
+enum { PATH_STEPS = 20, AT_ONCE = 1000 };
+/* Its price is found at the start if the conic form has at most this many entries, and otherwise
+ * once the run has spent this much work for each. */
+#define FIRST_ENTRIES 4e6
+#define ENTRY_WORK 200
+/* After it, the others may spend as much work as it did on halving the error, or at least this.
+ * Each of their steps is charged a fee too, so that a tiny problem does not run on for long. */
+#define LEAST_ALLOWANCE 3e6
+#define SPLITTING_FEE 1e4
+#define CLOSED_LOOP_FEE 2e5
+
+/* After the path has ended short of tol, the closed loop may finish from its best point. Then that
+ * is offered by its gap, and at last ADMM and the closed loop begin afresh. */
+typedef enum { CHOOSING, FINISHING, OFFERING, AFRESH } phase;
+
 /* Where a run stood. */
 typedef struct {
     double k, work, residual;
@@ -33,12 +56,19 @@ typedef struct {
 
 typedef struct {
     peas_method base;
-    peas_method *splitting, *closed_loop, *running;
+    peas_method *splitting, *closed_loop, *interior, *running;
     double expected;  /* of the closed loop, in iterations of ADMM */
     double best;      /* the least residual of this turn */
     mark began, last; /* this turn, and the stretch that is judged next */
     double due;       /* an iteration of ADMM, or an amount of work of the closed loop */
-    double pace_of_splitting;
+    double pace_of_splitting, first_step;
+    bool alone;     /* the interior-point method was asked for */
+    double price;   /* of that method; +∞ while it is unknown */
+    double entries; /* the most that its form has been allowed; +∞ once that is settled */
+    phase phase;
+    bool near;        /* its path came close */
+    double allowance; /* for halving the error after it */
+    double lowest;    /* the accuracy when it last halved */
 } automatic;
 
 static bool is_cheap(const peas_problem *problem) {
@@ -68,17 +98,69 @@ static peas_code begin_turn(automatic *self, peas_method *method, peas_solver *s
 }
 
 static peas_code begin_splitting(automatic *self, peas_solver *solver) {
+    if (peas_newton_order(solver->problem) == 0)
+        return begin_turn(self, self->closed_loop, solver);
     self->due = solver->now.k + FIRST_SHARE * self->expected / 2;
     PEAS_TRY(begin_turn(self, self->splitting, solver));
     self->last.residual = INFINITY;
     return PEAS_OK;
 }
 
+/* The work of an iteration of ADMM, and the least for one of the interior-point method, whose Schur
+ * complement for a spectral term is dense. */
+static double first_estimates(peas_problem *problem, double *least) {
+    double work = 30 * (double)problem->lengths[PEAS_ALL_TERMS] +
+                  10 * peas_stack_coupling(problem, PEAS_MAPPED)->work;
+    *least = 0;
+    PEAS_EACH_TERM(term, problem, PEAS_NO_TERMS, PEAS_ALL_TERMS) {
+        double size = term->g->spectral ? (double)term->g->size : 0;
+        double order = peas_min(size / 2, (double)peas_newton_order(problem));
+        work += size * (30 + 3 * PEAS_PRODUCT_WORK * sqrt(size));
+        *least = peas_max(*least, PEAS_PRODUCT_WORK * order * order * order / 5);
+    }
+    return work;
+}
+
+/* Whether the interior-point method is expected to take no more than this work. */
+static bool affords(automatic *self, peas_solver *solver, double work) {
+    double least, entries = peas_max(FIRST_ENTRIES, solver->context->work / ENTRY_WORK);
+    if (solver->settings.convex && entries > 2 * self->entries) {
+        const peas_term *refused;
+        first_estimates(solver->problem, &least);
+        if (PATH_STEPS * least > work)
+            return false;
+        self->interior = peas_interior(solver->problem, entries, &refused, &least);
+        self->entries = self->interior || refused ? INFINITY : entries;
+        self->price = self->interior ? PATH_STEPS * least : INFINITY;
+    }
+    return self->phase == CHOOSING && self->price <= work;
+}
+
+static peas_code begin_interior(automatic *self, peas_solver *solver) {
+    peas_rest(self->splitting, solver);
+    return begin_turn(self, self->interior, solver);
+}
+
+static bool is_constrained(const peas_problem *problem) {
+    PEAS_EACH_TERM(term, problem, PEAS_NO_TERMS, PEAS_MAPPED) {
+        if (!term->smooth)
+            return true;
+    }
+    return false;
+}
+
 static peas_code start(peas_method *method, peas_solver *solver) {
     automatic *self = (automatic *)method;
-    self->expected = is_cheap(solver->problem) ? CHEAP : DEAR;
-    return peas_newton_order(solver->problem) == 0 ? begin_turn(self, self->closed_loop, solver)
-                                                   : begin_splitting(self, solver);
+    peas_problem *problem = solver->problem;
+    double least;
+    self->expected = is_cheap(problem) ? CHEAP : DEAR;
+    self->phase = CHOOSING;
+    self->first_step = problem->admm_step;
+    problem->most_work = self->due = 0;
+    if (self->alone || (!problem->warm && !solver->settings.gap && is_constrained(problem) &&
+                        affords(self, solver, AT_ONCE * first_estimates(problem, &least))))
+        return begin_interior(self, solver);
+    return begin_splitting(self, solver);
 }
 
 static peas_code judge_splitting(automatic *self, peas_solver *solver) {
@@ -92,6 +174,12 @@ static peas_code judge_splitting(automatic *self, peas_solver *solver) {
     bool slow =
         isnan(needed) || needed > peas_min(self->expected, (solver->settings.max_iter - now.k) / 2);
     bool near = now.residual < NEAR || now.k - self->began.k > self->expected;
+    if (slow &&
+        affords(self, solver,
+                peas_min(peas_max(is_constrained(solver->problem) ? self->expected * iteration : 0,
+                                  2 * now.work),
+                         needed * iteration)))
+        return begin_interior(self, solver);
     if (!slow || !near)
         return PEAS_OK;
     self->due = self->expected > CHEAP ? now.work + self->expected * iteration : 0;
@@ -109,23 +197,102 @@ static peas_code judge_closed_loop(automatic *self, peas_solver *solver) {
     return begin_splitting(self, solver);
 }
 
-static peas_code step(peas_method *method, peas_solver *solver) {
-    automatic *self = (automatic *)method;
-    self->best = peas_min(solver->residual, self->best);
-    if (self->running == self->splitting && solver->now.k >= self->due)
-        PEAS_TRY(judge_splitting(self, solver));
-    else if (self->running == self->closed_loop && self->due > 0 &&
-             solver->context->work >= self->due)
-        PEAS_TRY(judge_closed_loop(self, solver));
-    return peas_step(self->running, solver);
+static bool is_far(const automatic *self, const peas_solver *solver) {
+    mark now = here(self, solver);
+    double needed =
+        log(now.residual / peas_max(solver->settings.tol, PEAS_ROUNDING)) / pace(self->began, now);
+    return !(needed < self->price / 2);
 }
 
-peas_method *peas_auto(peas_problem *problem, peas_admm_settings splitting,
-                       peas_closed_loop_settings closed_loop) {
+static peas_code judge(automatic *self, peas_solver *solver) {
+    double work = solver->context->work;
+    self->best = peas_min(solver->residual, self->best);
+    if (self->running == self->splitting)
+        return solver->now.k >= self->due ? judge_splitting(self, solver) : PEAS_OK;
+    if (self->running != self->closed_loop)
+        return PEAS_OK;
+    if (solver->now.k > self->began.k + 2 && affords(self, solver, 2 * work) &&
+        is_far(self, solver))
+        return begin_interior(self, solver);
+    return self->due > 0 && work >= self->due ? judge_closed_loop(self, solver) : PEAS_OK;
+}
+
+/* The closed loop goes on from a path that has come near, unless only the gap was asked for. */
+static peas_code begin_next_phase(automatic *self, peas_solver *solver) {
+    peas_problem *problem = solver->problem;
+    double least;
+    if (self->phase == CHOOSING) {
+        self->near = self->best < NEAR * NEAR;
+        self->allowance = peas_max(solver->context->work - self->began.work, LEAST_ALLOWANCE);
+        if (self->near ? solver->settings.by_gap : !self->alone)
+            self->phase = FINISHING;
+    }
+    self->phase++;
+    if (self->phase > AFRESH ||
+        (self->phase == AFRESH && (self->alone || (self->near && solver->settings.by_gap))))
+        return PEAS_EXHAUSTED;
+    if (self->phase == AFRESH) {
+        self->allowance += DEAR * first_estimates(problem, &least);
+        problem->admm_step = self->first_step;
+        peas_fill(problem->lengths[PEAS_ALL_TERMS], 0, problem->multipliers);
+    }
+    self->lowest = INFINITY;
+    self->due = 0;
+    self->running = self->interior;
+    problem->most_work = solver->context->work + self->allowance;
+    return self->phase == OFFERING    ? PEAS_OK
+           : self->phase == FINISHING ? begin_turn(self, self->closed_loop, solver)
+                                      : begin_splitting(self, solver);
+}
+
+/* Charges a step after the path. Returns whether there is anything left. */
+static bool charges(automatic *self, peas_solver *solver) {
+    double work = solver->context->work, *most = &solver->problem->most_work;
+    if (solver->accuracy < self->lowest / 2) {
+        self->lowest = solver->accuracy;
+        *most = work + self->allowance;
+    }
+    *most -= self->running == self->splitting ? SPLITTING_FEE : CLOSED_LOOP_FEE;
+    return work < *most;
+}
+
+static peas_code step(peas_method *method, peas_solver *solver) {
+    automatic *self = (automatic *)method;
+    for (;;) {
+        PEAS_TRY(judge(self, solver));
+        peas_code code = self->phase == CHOOSING || charges(self, solver)
+                             ? peas_step(self->running, solver)
+                             : PEAS_EXHAUSTED;
+        if (code != PEAS_EXHAUSTED && code != PEAS_INNER_LIMIT && code != PEAS_NOT_FINITE)
+            return code;
+        if (self->phase != CHOOSING || self->running == self->interior)
+            PEAS_TRY(begin_next_phase(self, solver));
+        else if (affords(self, solver, DBL_MAX))
+            PEAS_TRY(begin_interior(self, solver));
+        else
+            return code;
+    }
+}
+
+static peas_code complete(peas_method *method, peas_solver *solver) {
+    peas_method *running = ((automatic *)method)->running;
+    return running->complete ? running->complete(running, solver) : PEAS_OK;
+}
+
+peas_method *peas_auto(peas_problem *problem) {
     automatic *self = peas_object(problem->context, sizeof *self);
-    self->base = (peas_method){"auto", start, step, rest};
-    splitting.brief = is_cheap(problem);
-    self->splitting = peas_admm(problem, splitting);
-    self->closed_loop = peas_closed_loop(peas_method_of_multipliers(problem), closed_loop);
+    self->base = (peas_method){"auto", start, step, rest, complete};
+    self->splitting = peas_admm(problem, (peas_admm_settings){true, is_cheap(problem)});
+    self->closed_loop = peas_closed_loop(peas_method_of_multipliers(problem), closed_loop_settings);
+    self->price = INFINITY;
     return &self->base;
+}
+
+peas_method *peas_interior_first(peas_problem *problem, const peas_term **refused) {
+    automatic *self = (automatic *)peas_auto(problem);
+    double work;
+    self->alone = true;
+    self->entries = INFINITY;
+    self->interior = peas_interior(problem, INFINITY, refused, &work);
+    return self->interior ? &self->base : NULL;
 }

@@ -70,7 +70,7 @@ static peas_code step(peas_method *method, peas_solver *solver) {
 
 peas_method *peas_closed_loop(peas_operator *f, peas_closed_loop_settings settings) {
     closed_loop *self = peas_object(f->context, sizeof *self);
-    *self =
-        (closed_loop){{settings.p > 1 ? "peas" : "ppa", start, step, NULL}, f, settings, .unit = 0};
+    *self = (closed_loop){
+        {settings.p > 1 ? "peas" : "ppa", start, .step = step}, f, settings, .unit = 0};
     return &self->base;
 }

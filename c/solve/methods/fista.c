@@ -130,6 +130,6 @@ static peas_code step(peas_method *method, peas_solver *solver) {
 
 peas_method *peas_fista(peas_operator *smooth, peas_operator *f, peas_fista_settings settings) {
     fista *state = peas_object((f ? f : smooth)->context, sizeof *state);
-    *state = (fista){{"fista", start, step, NULL}, smooth, f, settings, .t = 0};
+    *state = (fista){{"fista", start, .step = step}, smooth, f, settings, .t = 0};
     return &state->base;
 }

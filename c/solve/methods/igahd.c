@@ -98,6 +98,6 @@ static peas_code step(peas_method *method, peas_solver *solver) {
 peas_method *peas_igahd(peas_operator *f, peas_igahd_settings settings) {
     igahd *state = peas_object(f->context, sizeof *state);
     *state = (igahd){
-        {settings.damping > 0 ? "igahd" : "nesterov", start, step, NULL}, f, settings, .t = 0};
+        {settings.damping > 0 ? "igahd" : "nesterov", start, .step = step}, f, settings, .t = 0};
     return &state->base;
 }

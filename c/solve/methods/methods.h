@@ -26,12 +26,10 @@ typedef struct {
 
 peas_method *peas_admm(peas_problem *problem, peas_admm_settings settings);
 
-/* ADMM, and the closed loop with the method of multipliers, whichever gains more for its work. */
-peas_method *peas_auto(peas_problem *problem, peas_admm_settings splitting,
-                       peas_closed_loop_settings closed_loop);
-
-extern const peas_admm_settings peas_default_splitting;
-extern const peas_closed_loop_settings peas_default_closed_loop;
+/* ADMM, the closed loop or the interior-point method, whichever gains most for its work. */
+peas_method *peas_auto(peas_problem *problem);
+/* The last of them, and the closed loop to finish. NULL as for peas_interior. */
+peas_method *peas_interior_first(peas_problem *problem, const peas_term **refused);
 
 typedef struct {
     double step;

@@ -48,6 +48,6 @@ static peas_code step(peas_method *method, peas_solver *solver) {
 
 peas_method *peas_ripa(peas_operator *f, peas_ripa_settings settings) {
     ripa *state = peas_object(f->context, sizeof *state);
-    *state = (ripa){{"ripa", start, step, NULL}, f, settings, .x = NULL};
+    *state = (ripa){{"ripa", start, .step = step}, f, settings, .x = NULL};
     return &state->base;
 }

@@ -22,6 +22,10 @@
 
 /* The distance along y, in sizes of the term's point, at which that point no longer shows. */
 #define BEYOND_POINT 1e14
+/* A projection that mixes entries leaves the rounding of that distance in the point, which would
+ * pass for a negative support. So it is repeated from there, each time this much nearer. */
+#define APPROACH 1e3
+enum { APPROACHES = 6 };
 /* The distance along q, a step that lets curvature show but no slope, and the slope that a constant
  * or a logarithm can leave there. */
 #define BEYOND_DATA 1e100
@@ -34,12 +38,12 @@ static void borrow(peas_rays *rays, peas_problem *problem) {
 }
 
 /* Gives the guess the largest size 1, and drops its leftovers. Returns false if it is 0. */
-static bool clean(size_t n, double *guess) {
+static bool clean(const peas_rays *rays, size_t n, double *guess) {
     double largest = peas_largest(n, guess);
     if (!isnormal(largest))
         return false;
     for (size_t i = 0; i < n; i++)
-        guess[i] = fabs(guess[i]) > LEFTOVER * largest ? guess[i] / largest : 0;
+        guess[i] = rays->exact || fabs(guess[i]) > LEFTOVER * largest ? guess[i] / largest : 0;
     return peas_all_finite(n, guess);
 }
 
@@ -67,28 +71,43 @@ static bool add_support(peas_rays *rays, const peas_problem *problem, const peas
         return true;
     }
     double size = peas_max(peas_largest(n, term->point), problem->typical_point);
-    double far = BEYOND_POINT * (size > 0 ? size : 1);
-    peas_combine(n, 1, term->point, far, y, rays->input);
-    if (!peas_all_finite(n, rays->input) ||
-        peas_prox(term->g, rays->input, PEAS_PROJECTING_STEP, point, &value) != PEAS_OK)
-        return false;
-    peas_combine(n, 1, rays->input, -1, point, y);
-    peas_scale(n, 1 / far, y, y);
+    size = size > 0 ? size : 1;
+    bool mixes = term->g->scaling != PEAS_ENTRYWISE;
+    double far = size * BEYOND_POINT * (mixes || term->opaque ? 1 : BEYOND_POINT);
+    for (int round = 0; round < (mixes ? APPROACHES : 1); round++) {
+        far /= round > 1 ? APPROACH : 1;
+        peas_combine(n, 1, round > 1 ? point : term->point, far, y, rays->input);
+        if (!peas_all_finite(n, rays->input) ||
+            peas_prox(term->g, rays->input, PEAS_PROJECTING_STEP, point, &value) != PEAS_OK)
+            return false;
+        /* An entry by itself either meets a bound or does not. */
+        for (size_t i = 0; i < n; i++) {
+            double normal = (rays->input[i] - point[i]) / far;
+            y[i] = mixes ? normal : fabs(normal - y[i]) < fabs(y[i]) / 2 ? y[i] : 0;
+        }
+    }
+    double reach = peas_norm(n, rays->input);
     support->sum += peas_dot(n, y, point);
-    support->size += term->g->scaling == PEAS_ENTRYWISE ? peas_absolute_dot(n, y, point)
-                                                        : peas_norm(n, y) * peas_norm(n, point);
+    support->size += mixes ? peas_norm(n, y) * peas_norm(n, point) +
+                                 DBL_EPSILON * reach * reach / far / MARGIN * (double)n
+                           : peas_absolute_dot(n, y, point);
     return true;
 }
 
-/* Whether Σ Aᵢᵀ yᵢ, which it leaves in `image`, vanishes. A term that mixes its entries gives each
- * the rounding error of the largest. */
+/* Whether Σ Aᵢᵀ yᵢ, which it leaves in `image`, is at most this share of the sizes that enter each
+ * entry, plus `shared`. A term that mixes its entries gives each the rounding of its largest. */
 static bool cancels(peas_rays *rays, peas_problem *problem, double shared, double share) {
-    peas_stack_adjoint(problem, PEAS_ALL_TERMS, PEAS_PLAIN, rays->ray, rays->image);
-    peas_stack_adjoint(problem, PEAS_ALL_TERMS, PEAS_ABSOLUTE, rays->ray, rays->input);
+    double *sizes =
+        peas_workspace(problem->context, &rays->sizes, problem->lengths[PEAS_ALL_TERMS]);
     PEAS_EACH_TERM(term, problem, PEAS_NO_TERMS, PEAS_ALL_TERMS) {
-        if (term->g->scaling != PEAS_ENTRYWISE)
-            shared = peas_max(shared, peas_largest(term->g->size, rays->ray + term->offset));
+        const double *y = rays->ray + term->offset;
+        double rounding =
+            term->g->scaling == PEAS_ENTRYWISE ? 0 : ROUNDING_SIZE * peas_largest(term->g->size, y);
+        for (size_t i = 0; i < term->g->size; i++)
+            sizes[term->offset + i] = fabs(y[i]) + rounding;
     }
+    peas_stack_adjoint(problem, PEAS_ALL_TERMS, PEAS_PLAIN, rays->ray, rays->image);
+    peas_stack_adjoint(problem, PEAS_ALL_TERMS, PEAS_ABSOLUTE, sizes, rays->input);
     return is_within(problem->size, rays->image, rays->input, shared, share);
 }
 
@@ -106,7 +125,8 @@ bool peas_proves_infeasible(peas_rays *rays, peas_solver *solver) {
     borrow(rays, problem);
     if (!solver->settings.convex || is_finite(problem))
         return false;
-    if (!clean(problem->lengths[PEAS_ALL_TERMS], rays->ray) || !cancels(rays, problem, 1, REMOTE))
+    if (!clean(rays, problem->lengths[PEAS_ALL_TERMS], rays->ray) ||
+        !cancels(rays, problem, 1, REMOTE))
         return false;
     PEAS_EACH_TERM(term, problem, PEAS_NO_TERMS, PEAS_COUPLED) {
         if (!add_support(rays, problem, term, &support))
@@ -122,8 +142,7 @@ bool peas_proves_infeasible(peas_rays *rays, peas_solver *solver) {
         if (!add_support(rays, problem, term, &support))
             return false;
     }
-    if (!(support.sum < -MARGIN * support.size) ||
-        !cancels(rays, problem, ROUNDING_SIZE, BACKWARD_ERROR) ||
+    if (!(support.sum < -MARGIN * support.size) || !cancels(rays, problem, 0, BACKWARD_ERROR) ||
         peas_absolute_dot(problem->size, rays->image, solver->y) > -REMOTE * support.sum)
         return false;
     solver->reason = PEAS_INFEASIBLE;
@@ -153,7 +172,7 @@ static bool steer(peas_rays *rays, const peas_problem *problem) {
             return false;
     }
     return peas_largest(problem->size, rays->direction) > REMOTE &&
-           clean(problem->size, rays->direction);
+           clean(rays, problem->size, rays->direction);
 }
 
 bool peas_proves_unbounded(peas_rays *rays, peas_solver *solver) {
@@ -163,9 +182,9 @@ bool peas_proves_unbounded(peas_rays *rays, peas_solver *solver) {
             return false;
     }
     borrow(rays, problem);
-    if (!clean(problem->size, rays->direction) || !steer(rays, problem))
+    if (!clean(rays, problem->size, rays->direction) || !steer(rays, problem))
         return false;
-    peas_workspace(problem->context, &rays->sizes, problem->lengths[PEAS_MAPPED]);
+    peas_workspace(problem->context, &rays->sizes, problem->lengths[PEAS_ALL_TERMS]);
     peas_workspace(problem->context, &rays->ray, problem->lengths[PEAS_ALL_TERMS]);
     peas_stack_apply(problem, PEAS_ALL_TERMS, PEAS_PLAIN, rays->direction, rays->ray);
     peas_stack_apply(problem, PEAS_MAPPED, PEAS_ABSOLUTE, rays->direction, rays->sizes);
@@ -186,7 +205,7 @@ bool peas_proves_unbounded(peas_rays *rays, peas_solver *solver) {
         if (!is_within(n, rays->image, sizes, shared + ROUNDING_SIZE, BACKWARD_ERROR))
             return false;
     }
-    double margin = MARGIN * rate.size +
+    double margin = MARGIN * rate.size + LEFTOVER * problem->typical_multiplier +
                     (curved ? CURVED_MARGIN * peas_largest(problem->size, problem->slopes) : 0);
     if (rate.sum > (logarithm ? LEVEL * rate.size + NO_SLOPE : -margin - NO_SLOPE))
         return false;

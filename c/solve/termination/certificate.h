@@ -9,8 +9,9 @@
 /* The caller supplies the two guesses, which are overwritten. */
 typedef struct {
     double *ray, *direction; /* a block for each term; and like x */
-    double *sizes;           /* for the rows of the maps */
+    double *sizes;           /* a block for each term */
     double *image, *input;   /* the problem's scratch */
+    bool exact;              /* a guess has nothing left of the iterates' bounded part */
 } peas_rays;
 
 /* Each returns whether its guess is a proof. If so, it has ended the run and set `certificate`. */

@@ -15,7 +15,7 @@ static inline bool peas_polishes(peas_polish *self, const peas_solver *solver, d
     const double nearly_inside = 1e-9, inside = PEAS_ROUNDING / 10;
     self->idle = violation < self->least / 2 ? 0 : self->idle + 1;
     self->least = self->idle == 0 ? violation : self->least;
-    return solver->settings.tol <= nearly_inside && violation > inside &&
+    return solver->slackness == 0 && solver->settings.tol <= nearly_inside && violation > inside &&
            self->idle < peas_review_interval(solver) && solver->now.k < solver->settings.max_iter;
 }
 

@@ -129,7 +129,7 @@ static double measure_primal(peas_residuals *self, peas_solver *solver, double *
         squares += r.squares;
         *effect += fabs(r.pairing);
     }
-    double move = solver->now.k > 0 ? solver->now.velocity : 0;
+    double move = solver->now.k > 0 && !solver->drifts ? solver->now.velocity : 0;
     self->motion = move / peas_max(solver->norm, point_scale(self, problem));
     return sqrt(squares) / peas_max(norm / unit, 1);
 }
@@ -197,7 +197,7 @@ void peas_measure_residuals(peas_residuals *self, peas_solver *solver) {
     if (!has_pairs(problem))
         return;
     reading r;
-    double effect = 0, primal = measure_primal(self, solver, &effect);
+    double effect = solver->slackness, primal = measure_primal(self, solver, &effect);
     double dual = measure_dual(self, solver, &r), reach = r.sizes + vanishing(solver) * r.extras;
     double scale =
         peas_min(fabs(peas_points_value(problem)), reach) +

@@ -189,7 +189,7 @@ static void judge(peas_test *self, peas_solver *solver) {
 
 peas_test *peas_paper_test(peas_context *context, peas_paper_settings settings) {
     paper_test *test = peas_object(context, sizeof *test);
-    *test =
-        (paper_test){{measure, judge}, settings, .first_residual = INFINITY, .suspect = INFINITY};
+    *test = (paper_test){
+        {measure, .judge = judge}, settings, .first_residual = INFINITY, .suspect = INFINITY};
     return &test->base;
 }

@@ -2,6 +2,7 @@
 local arguments = require "peas.arguments"
 local coefficient = require "peas.fn.coefficient"
 local node = require "peas.fn.node"
+local operand = require "peas.matrix.operand"
 local separable = require "peas.fn.kinds.separable"
 
 local named, size, text = node.named, coefficient.size, coefficient.text
@@ -97,10 +98,10 @@ function fn.sum_largest(k)
 end
 
 --- ⟨C, X⟩.
----@param C peas.Matrix|number
+---@param C peas.Data|number
 ---@return peas.Function
 function fn.linear(C)
-  C = coefficient.check(C, "linear: C", arguments.finite)
+  C = coefficient.check(operand.dense(C), "linear: C", arguments.finite)
   return named(separable.new { slope = C }, "⟨%s, $⟩", text(C, "C"))
 end
 

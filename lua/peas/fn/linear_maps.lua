@@ -1,12 +1,16 @@
 --- The catalogue's functions of a linear map of X. Each is a simple function behind its map, which
 --- a solve can equilibrate. For its own prox the map is factorised, once: in that basis the
---- function is separable, so the prox costs two products at any step.
+--- function is separable, so the prox costs two products at any step. A sparse map stays
+--- sparse, and its prox is an inner solve.
 local arguments = require "peas.arguments"
 local coefficient = require "peas.fn.coefficient"
+local core = require "peas.core"
 local expression = require "peas.expression"
 local matrix = require "peas.matrix"
 local node = require "peas.fn.node"
+local operand = require "peas.matrix.operand"
 local separable = require "peas.fn.kinds.separable"
+local structure = require "peas.matrix.structure"
 
 ---@class peas.fn
 local fn = {}
@@ -26,7 +30,7 @@ end
 
 --- X ↦ g(A X) for the separable g of a form.
 ---@param form table
----@param A peas.Matrix
+---@param A peas.Data
 ---@param cols integer
 ---@return peas.Function
 local function after_product(form, A, cols)
@@ -38,12 +42,14 @@ end
 --- f with the prox of its factorisation.
 ---@param f peas.Function
 ---@param formula string
----@param factorise fun(): peas.Matrix, table orthonormal columns, and the separable function there
+---@param factorise false|fun(): peas.Matrix, table orthonormal columns, and the separable function there
 ---@return peas.Function
 local function factored(f, formula, factorise)
   local known
   local function factor()
-    if not known then
+    if not factorise then
+      return node.new("sum", { terms = { f } })
+    elseif not known then
       local vectors, form = factorise()
       local fields =
         { vectors = vectors, inner = separable.new(form), rows = f.rows, cols = f.cols }
@@ -51,7 +57,10 @@ local function factored(f, formula, factorise)
     end
     return known
   end
-  return node.new("factored", { inner = f, factor = factor, formula = formula })
+  return node.new(
+    "factored",
+    { inner = f, factor = factor, formula = formula, iterative = not factorise }
+  )
 end
 
 --- Checks A and a right side, which is a number only if A has one row. Returns copies.
@@ -59,21 +68,21 @@ end
 ---@param B any
 ---@param owner string
 ---@param name string
----@return peas.Matrix A
+---@return peas.Data A
 ---@return peas.Matrix B
 local function system(A, B, owner, name)
-  arguments.finite_matrix(A, owner .. ": A")
+  operand.finite(A, owner .. ": A")
   name = owner .. ": " .. name
-  B = arguments.finite_matrix(type(B) == "number" and matrix.new { B } or B, name)
-  return A:copy(), arguments.shaped(B, name, A.rows, B.cols):copy()
+  B = arguments.finite_matrix(type(B) == "number" and matrix.new { B } or operand.dense(B), name)
+  return matrix.is_sparse(A) and A or A:copy(), arguments.shaped(B, name, A.rows, B.cols):copy()
 end
 
 --- diag(v) A
 ---@param v peas.Matrix
----@param A peas.Matrix
----@return peas.Matrix
+---@param A peas.Data
+---@return peas.Data
 local function scale_rows(v, A)
-  return A:hadamard(v * matrix.ones(1, A.cols))
+  return matrix.is_sparse(A) and structure.weights(v) * A or A:hadamard(v * matrix.ones(1, A.cols))
 end
 
 --- For each row, the power of two that brings the sum of its sizes near 1.
@@ -105,7 +114,7 @@ local function least_norm(A, B)
 end
 
 --- ½ Σ w (A X − B)², with one weight w for each row.
----@param A peas.Matrix
+---@param A peas.Data
 ---@param B peas.Matrix
 ---@param weights? number|number[]|peas.Matrix 1 by default
 ---@return peas.Function
@@ -119,19 +128,26 @@ function fn.least_squares(A, B, weights)
     A, B = scale_rows(roots, A), scale_rows(roots, B)
   end
   local f = after_product({ curvature = 1, centre = B }, A, B.cols)
-  return factored(f, weights and "½ Σ w (A $ - B)²" or "½ ‖A $ - B‖²", function()
-    local V, sizes, solution, miss = least_norm(A, B)
-    return V,
-      { curvature = sizes and sizes:hadamard(sizes), centre = solution, constant = miss * miss / 2 }
-  end)
+  return factored(
+    f,
+    weights and "½ Σ w (A $ - B)²" or "½ ‖A $ - B‖²",
+    not matrix.is_sparse(A)
+      and function()
+        local V, sizes, solution, miss = least_norm(A, B)
+        return V,
+          {
+            curvature = sizes and sizes:hadamard(sizes),
+            centre = solution,
+            constant = miss * miss / 2,
+          }
+      end
+  )
 end
 
---- The set A X = b.
+--- Raises an error unless A X = b has a solution.
 ---@param A peas.Matrix
----@param b peas.Matrix|number
----@return peas.Function
-function fn.affine(A, b)
-  A, b = system(A, b, "affine", "b")
+---@param b peas.Matrix
+local function check_solvable(A, b)
   -- The rank of A must not depend on the units of its rows and columns.
   local rows = row_factors(A)
   local balanced = scale_rows(rows, A):t()
@@ -144,19 +160,33 @@ function fn.affine(A, b)
       "affine: the set is empty: A X = b has no solution, and misses b by %.2g of its size"
     arguments.fail(format, miss / right:norm())
   end
-  local f = factored(after_product({ lower = b, upper = b }, A, b.cols), "{A $ = b}", function()
-    local V, _, solution = least_norm(scale_rows(rows, A), scale_rows(rows, b))
-    return V, { lower = solution, upper = solution }
-  end)
+end
+
+--- The set A X = b.
+---@param A peas.Data
+---@param b peas.Matrix|number
+---@return peas.Function
+function fn.affine(A, b)
+  A, b = system(A, b, "affine", "b")
+  local dense = not matrix.is_sparse(A)
+  if dense then
+    check_solvable(A, b)
+  end
+  local f =
+    factored(after_product({ lower = b, upper = b }, A, b.cols), "{A $ = b}", dense and function()
+      local rows = row_factors(A)
+      local V, _, solution = least_norm(scale_rows(rows, A), scale_rows(rows, b))
+      return V, { lower = solution, upper = solution }
+    end)
   return node.changed(f, { on_columns = true })
 end
 
 --- The set ⟨A, X⟩ ≤ b.
----@param A peas.Matrix
+---@param A peas.Data
 ---@param b number
 ---@return peas.Function
 function fn.halfspace(A, b)
-  local length = arguments.finite_matrix(A, "halfspace: A"):norm()
+  local length = operand.finite(A, "halfspace: A"):norm()
   arguments.finite(b, "halfspace: b")
   if length == 0 then
     arguments.fail("halfspace: A must not be zero")
@@ -166,14 +196,14 @@ function fn.halfspace(A, b)
     return X:dot(A)
   end, A.rows, A.cols)
   return factored(f, ("{⟨A, $⟩ ≤ %g}"):format(b), function()
-    return normal, { upper = b / length }
+    return operand.dense(normal), { upper = b / length }
   end)
 end
 
 --- R with Rᵀ R = Q, from the eigenvalues of Q at a unit diagonal, where its units do not matter.
 ---@param Q peas.Matrix symmetric
 ---@return peas.Matrix
-local function square_root(Q)
+local function dense_root(Q)
   local sizes = Q:diagonal():map(function(entry)
     return entry > 0 and math.sqrt(entry) or 0
   end)
@@ -182,20 +212,10 @@ local function square_root(Q)
   local n = Q.rows
   local rank = math.max(1, math.tointeger(values:greater(values[n] * EPSILON * n):sum()))
   local roots = values:slice(n - rank + 1, n, 1, 1):at_least(0):map(math.sqrt)
-  return scale_rows(roots, scale_rows(sizes, V:slice(1, n, n - rank + 1, n)):t())
-end
-
---- ½ ⟨X, Q X⟩ + ⟨c, X⟩, for a positive semidefinite Q. Only Q's symmetric part counts.
----@param Q peas.Matrix
----@param c? peas.Matrix of the shape of X; by default a zero vector
----@return peas.Function
-function fn.quadratic(Q, c)
-  arguments.shaped(arguments.finite_matrix(Q, "quadratic: Q"), "quadratic: Q", Q.rows, Q.rows)
-  Q, c = system(Q:sym(), c == nil and matrix.zeros(Q.rows, 1) or c, "quadratic", "c")
-  local R = square_root(Q)
+  local R = scale_rows(roots, scale_rows(sizes, V:slice(1, n, n - rank + 1, n)):t())
   -- Where rounding has spoilt a tiny row of Q, its scaled form says nothing, and Q itself decides.
   if (R:t() * R - Q):norm() > 1e-12 * Q:norm() then
-    local values, V = Q:eigh()
+    values, V = Q:eigh()
     if values[1] < -1e-12 * values[#values] then
       arguments.fail(
         "quadratic: Q must be positive semidefinite, but has the eigenvalue %g",
@@ -204,9 +224,34 @@ function fn.quadratic(Q, c)
     end
     R = scale_rows(values:at_least(0):map(math.sqrt), V:t())
   end
+  return R
+end
+
+--- The same for a sparse Q, from its sparse factor where peas has one.
+---@param Q peas.Sparse symmetric
+---@return peas.Data
+local function sparse_root(Q)
+  local R, diagonal = core.sparse_root(Q, 1e-12), Q:diagonal()
+  if R == false then
+    arguments.fail("quadratic: Q must be positive semidefinite, but has a negative eigenvalue")
+  elseif not R and diagonal:min() >= 0 and operand.equal(Q, structure.weights(diagonal)) then
+    return structure.weights(diagonal:map(math.sqrt))
+  end
+  return R or dense_root(Q:dense())
+end
+
+--- ½ ⟨X, Q X⟩ + ⟨c, X⟩, for a positive semidefinite Q. Only Q's symmetric part counts.
+---@param Q peas.Data
+---@param c? peas.Matrix of the shape of X; by default a zero vector
+---@return peas.Function
+function fn.quadratic(Q, c)
+  arguments.shaped(operand.finite(Q, "quadratic: Q"), "quadratic: Q", Q.rows, Q.rows)
+  Q, c = system(Q:sym(), c == nil and matrix.zeros(Q.rows, 1) or c, "quadratic", "c")
+  local dense = not matrix.is_sparse(Q)
+  local R = dense and dense_root(Q) or sparse_root(Q)
   local f = after_product({ curvature = 1 }, R, c.cols)
   f = c:norm() > 0 and node.new("tilt", { inner = f, second = separable.new { slope = c } }) or f
-  return factored(f, "½ ⟨$, Q $⟩ + ⟨c, $⟩", function()
+  return factored(f, "½ ⟨$, Q $⟩ + ⟨c, $⟩", dense and function()
     local values, V = Q:eigh()
     values = values:hadamard(values:greater(values[#values] * EPSILON * Q.rows))
     local curvature, slope = values * matrix.ones(1, c.cols), V:t() * c
@@ -218,7 +263,7 @@ end
 
 --- Σ log(1 + exp(−label (A X))), with a row of A for each sample. It has a gradient and no prox of
 --- its own, and every method that splits a sum takes it.
----@param A peas.Matrix
+---@param A peas.Data
 ---@param labels peas.Matrix|number[] −1 and 1, or 0 and 1
 ---@return peas.Function
 function fn.logistic(A, labels)

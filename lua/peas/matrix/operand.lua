@@ -50,6 +50,27 @@ function operand.data(value, name)
   return value
 end
 
+--- One whose entries are all finite.
+---@param value any
+---@param name string
+---@return peas.Data
+function operand.finite(value, name)
+  if not core.is_sparse(value) then
+    return arguments.finite_matrix(value, name)
+  elseif not value:is_finite() then
+    local rows, cols, values = value:triplets()
+    local size, k = values:abs():max()
+    arguments.fail(
+      "%s must be finite, but entry (%d, %d) is %s",
+      name,
+      rows[k],
+      cols[k],
+      size == size and "Inf" or "NaN"
+    )
+  end
+  return value
+end
+
 ---@param A peas.Data
 ---@return peas.Matrix
 function operand.dense(A)

@@ -21,9 +21,8 @@ function core.raise(message) end
 --- not defined.
 ---@param X peas.Matrix
 ---@param measure "covariance"|"pearson"|"spearman"|"kendall"
----@param deadline? number on core.clock
----@return peas.Matrix? nothing if that has passed
-function core.pairwise(X, measure, deadline) end
+---@return peas.Matrix
+function core.pairwise(X, measure) end
 
 --- A function lowered to C for one shape, with its workspaces. It cannot be used from its own
 --- callbacks, or again after one of them has raised an error.

@@ -166,7 +166,7 @@ function Builder:loop(loop, settings, form, has)
   end
   local trace, last = run.trace(result.trace, columns), #result.trace.k
   result.iterations, result.value = last - 1, result.value or trace.value[last]
-  if has.residuals then
+  if has.residuals and not result.primal_residual then
     result.primal_residual, result.dual_residual =
       trace.primal_residual[last], trace.dual_residual[last]
   end

@@ -34,6 +34,7 @@ local form = {}
 local function is_single(f, v, options)
   if
     f.terms
+    or options.method == "interior"
     or f.unfolds and not f.has_prox
     or v.symmetric and not f.transposable and v.rows > 1
   then
@@ -57,7 +58,10 @@ function form.new(f, start, options, problem)
     or options.on_iteration
     or options.gap
     or type(options.feedback) == "function"
-  local space = options.spectral ~= false and spectrum.find(f, X, start.spectrum, calls_lua) or nil
+  local space = options.spectral ~= false
+      and options.method ~= "interior"
+      and spectrum.find(f, X, start.spectrum, calls_lua)
+    or nil
   local self = { problem = problem, space = space, symmetric = f.symmetric or X.symmetric }
   self.f, self.start = space and space:reduce(f) or f, space and space.coordinates or X
   local variables = problem and not space and problem.variables
@@ -66,6 +70,15 @@ function form.new(f, start, options, problem)
   self.statement = self.single and statement.whole({ self.f }, variables)
     or statement.unfolded(self.f, variables)
   return setmetatable(self, Form)
+end
+
+--- How the user knows the function that a stated term comes from.
+---@param term peas.StatedTerm
+---@return string
+function Form:term_text(term)
+  local f = self.f.terms and self.f.terms[term.of] or self.f
+  f = term.source and term.source.g or f.kind == "precomposition" and f.inner or f
+  return tostring(f.formula:find("^f%(") and (self.problem or self.f) or f)
 end
 
 --- What a matrix on the solver's variable means to the user.

@@ -14,7 +14,7 @@ local methods = {
   options = {},
   --- The methods that need a prox: of every term, or of the whole function.
   ---@type table<string, "terms"|"whole">
-  needs_prox = { peas = "terms", ppa = "terms", admm = "terms" },
+  needs_prox = { peas = "terms", ppa = "terms", admm = "terms", interior = "terms" },
 }
 local by_name = methods.by_name
 
@@ -78,6 +78,21 @@ function by_name.admm(form, options)
     adaptive = not fixed,
     admm_step = options.step or (fixed or form.single) and 1 or nil,
   }
+end
+
+function by_name.interior(form)
+  ---@param place integer of the term without a conic form; 0 if the problem is too large
+  local function refuse(place)
+    local term = form.statement.terms[place]
+    if term then
+      arguments.fail(
+        'method "interior" cannot take the term %s; "auto" takes it',
+        form:term_text(term)
+      )
+    end
+    arguments.fail('method "interior": the Newton system of this problem does not fit into memory')
+  end
+  return { kind = "interior", refuse = refuse }
 end
 
 --- Whether the options ask for the paper's rule.

@@ -13,7 +13,7 @@ local methods = require "peas.solve.methods"
 ---@field normalize? boolean the scale-free rule
 ---@field adaptive? boolean let the step adapt beyond the method's published rule
 ---@field restart? boolean of the momentum of "fista"
----@field stop? "residual"|"change"
+---@field stop? "residual"|"change"|"gap"
 ---@field gap? fun(state: peas.State): number? stop when this is at most tol
 ---@field tol? number 1e-10 by default
 ---@field max_iter? integer 1000 by default
@@ -42,7 +42,7 @@ local checks = {
   normalize = arguments.boolean,
   adaptive = arguments.boolean,
   restart = arguments.boolean,
-  stop = arguments.one_of { "residual", "change" },
+  stop = arguments.one_of { "residual", "change", "gap" },
   gap = arguments.callback,
   tol = arguments.nonnegative,
   max_iter = function(value, name)

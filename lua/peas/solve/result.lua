@@ -70,6 +70,8 @@ local function conclude(result, form)
     result.value, result.certificate = math.huge, proof(form, look_at(result, result.certificate))
   elseif result.reason then
     result.certificate = form:answer(result.certificate)
+  elseif result.status == "stalled" and not result.trace.gap and (result.accuracy or 1) < 1 then
+    result.message = ("%s; x is accurate to %.2g"):format(result.message, result.accuracy)
   elseif result.outside then
     local note = result.status == "converged" and "; x meets the constraints only to the tolerance"
       or ("; x misses the constraints by %.2g"):format(result.primal_residual)

@@ -18,6 +18,8 @@
 #define SLIGHT 1.4
 #define THINNING 1.3
 enum { FIRST_INTERVAL = 4 };
+/* Where a gap decides, the residuals are measured once in so many iterations. */
+enum { SPARINGLY = 4 };
 /* Leaves room for products with t. */
 #define LONGEST 1e250
 
@@ -152,7 +154,8 @@ static peas_code step(peas_method *method, peas_solver *solver) {
     self->problem->warm = true;
     solver->now.value = peas_points_value(self->problem);
     solver->now.grad_norm = self->mismatch / t;
-    solver->estimated = !self->problem->rescaled;
+    solver->estimated =
+        solver->settings.gap && !self->problem->rescaled && fmod(solver->now.k, SPARINGLY) != 1;
     return PEAS_OK;
 }
 

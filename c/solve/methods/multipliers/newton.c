@@ -185,6 +185,9 @@ peas_code peas_newton_solve(peas_newton *newton, bool *solved) {
             return PEAS_OK;
         if (peas_is_late(newton->problem->context))
             return PEAS_OUT_OF_TIME;
+        if (newton->problem->most_work > 0 &&
+            newton->problem->context->work > newton->problem->most_work)
+            return PEAS_EXHAUSTED;
         before = error;
         PEAS_TRY(peas_system_update(&newton->system));
         peas_scale(n, -1, newton->gradient, newton->direction);

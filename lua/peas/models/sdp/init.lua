@@ -26,6 +26,9 @@ local SLACK = 10
 local ROUNDING = 1e-10
 --- A solve whose figures miss that goes on with a tenth of its tolerance, at most this often.
 local MOST_REFINEMENTS = 4
+--- The figures ask for no more than the gap. The matrices themselves take a third more steps, which
+--- a program of up to this many entries can spare.
+local SMALL = 400
 --- A solve that has doubled the heap, to over this many kilobytes, is followed by a collection.
 --- What comes next then reuses its workspaces, and does not add to the peak.
 local WORTH_COLLECTING = 4096
@@ -148,6 +151,10 @@ local function outcome(stated, start, build)
     found, worst = solution_of(stated, run)
     if not found then
       return { status = "diverged", message = "a number overflowed", value = 0 / 0 }
+    elseif run.status == "stalled" and worst <= allowed then
+      found.status, found.message =
+        "converged", "the residuals and the duality gap are within ten times tol"
+      return found, run
     elseif run.status ~= "converged" or worst <= allowed then
       -- The solver's remarks on its own x would be about Y.
       found.status, found.message = run.status, getmetatable(run).verdict
@@ -177,7 +184,14 @@ local sdp = {}
 ---@param began? number when the reading began
 ---@return peas.SdpRun
 function sdp.solve(program, options, began)
-  options = merged({ tol = 1e-7, max_iter = 10000 }, arguments.options(options, CHECKS, "sdp"))
+  local entries = 0
+  for _, cone in ipairs(program.cones) do
+    entries = entries + cone.map.cols
+  end
+  options = merged(
+    { tol = 1e-7, max_iter = 10000, stop = entries > SMALL and "gap" or nil },
+    arguments.options(options, CHECKS, "sdp")
+  )
   local build, earlier = Builder.new(options, began), ending_of(options.start)
   options.start, options.max_entries, build.negated = nil, nil, true
   if earlier then

@@ -1,0 +1,194 @@
+#include "problem/conic.h"
+
+#include "matrix/matrix.h"
+
+/* An entry of G that is this share of its parts has cancelled. */
+#define CANCELLED 1e-14
+/* The memory that an entry takes on its way into a factor. */
+enum { ENTRY_BYTES = 150 };
+
+static int number_unknowns(peas_conic *conic) {
+    int count = 0;
+    PEAS_EACH_VARIABLE(v, conic->problem) {
+        int *unknowns = conic->unknowns + v->offset;
+        for (int j = 0; j < v->cols; j++)
+            for (int i = 0; i < v->rows; i++)
+                unknowns[peas_index(v->rows, i, j)] =
+                    v->symmetric && i < j ? unknowns[peas_index(v->rows, j, i)] : count++;
+    }
+    return count;
+}
+
+static bool state_terms(peas_problem *problem, peas_program *program, const peas_term **refused) {
+    PEAS_EACH_TERM(term, problem, PEAS_NO_TERMS, PEAS_ALL_TERMS) {
+        peas_operand z = {(int)term->offset,
+                          1,
+                          term->g->rows,
+                          term->g->cols,
+                          1,
+                          .symmetric = !term->map && problem->variables[term->variable].symmetric,
+                          .mapped = term->map};
+        peas_state(term->g, program, z, 1);
+        *refused = program->refused ? term : NULL;
+        if (program->refused || program->entries.full)
+            return false;
+    }
+    return true;
+}
+
+/* The stated rows by their kind, with the objective last. */
+static int *sort_rows(const peas_program *program) {
+    int starts[PEAS_NO_CONE + 2] = {0},
+                              *rows = peas_integers(program->entries.context, program->count);
+    for (int i = 0; i < program->count; i++)
+        starts[program->rows[i].kind + 1]++;
+    for (int kind = 0; kind < PEAS_NO_CONE; kind++)
+        starts[kind + 1] += starts[kind];
+    for (int i = 0; i < program->count; i++)
+        rows[starts[program->rows[i].kind]++] = i;
+    return rows;
+}
+
+/* Adds up a row of G. */
+typedef struct {
+    double *sums, *sizes;
+    int *touched, count;
+} accumulator;
+
+static void accumulate(accumulator *row, int unknown, double value) {
+    if (row->sizes[unknown] == 0 && value != 0)
+        row->touched[row->count++] = unknown;
+    row->sums[unknown] += value;
+    row->sizes[unknown] += fabs(value);
+}
+
+/* Puts the maps A into the stated rows. Those that then say nothing are left out. */
+static bool substitute(peas_conic *conic, const peas_program *program, const peas_compressed *a,
+                       int own) {
+    peas_context *context = conic->problem->context;
+    int n = own + program->unknowns - a->rows, m = 0, *order = conic->sources = sort_rows(program);
+    const peas_compressed *stated = &conic->stated;
+    double bound = 0;
+    for (int at = 0; at < stated->starts[stated->rows]; at++)
+        bound += stated->indices[at] < a->rows ? peas_row_length(a, stated->indices[at]) : 1;
+    if (bound > 2 * (double)program->entries.most)
+        return false;
+    peas_compressed *g = &conic->g;
+    *g = (peas_compressed){0, n, peas_integers(context, program->count + 1),
+                           context->allocate(context, (size_t)bound, sizeof(int)),
+                           peas_doubles(context, (size_t)bound)};
+    double *sums = peas_object(context, 2 * sizeof(double) * n);
+    accumulator row = {sums, sums + n, peas_integers(context, n), 0};
+    for (int k = 0; k < program->count; k++, row.count = 0) {
+        const peas_row *source = &program->rows[order[k]];
+        PEAS_EACH_ENTRY(at, stated, order[k]) {
+            int z = stated->indices[at];
+            if (z >= a->rows)
+                accumulate(&row, own + z - a->rows, stated->values[at]);
+            else
+                PEAS_EACH_ENTRY(of, a, z) {
+                    accumulate(&row, conic->unknowns[a->indices[of]],
+                               stated->values[at] * a->values[of]);
+                }
+        }
+        if (source->kind == PEAS_NO_CONE)
+            break;
+        int end = g->starts[m];
+        for (const int *j = row.touched; j < row.touched + row.count; j++) {
+            g->indices[end] = *j;
+            g->values[end] = row.sums[*j];
+            end += fabs(row.sums[*j]) > CANCELLED * row.sizes[*j];
+            row.sums[*j] = row.sizes[*j] = 0;
+        }
+        double miss = source->kind == PEAS_LINEAR        ? fabs(source->constant)
+                      : source->kind == PEAS_NONNEGATIVE ? -source->constant
+                                                         : INFINITY;
+        if (end > g->starts[m] || source->weight > 0 ||
+            miss > PEAS_ROUNDING * conic->problem->typical_point) {
+            order[m] = order[k];
+            g->starts[++m] = end;
+        }
+    }
+    g->rows = m;
+    peas_sort_rows(context, g);
+    conic->c = row.sums;
+    conic->constant = program->rows->constant;
+    return true;
+}
+
+static void make_cones(peas_conic *conic, const peas_program *program) {
+    peas_context *context = conic->problem->context;
+    int m = conic->g.rows;
+    double *weights = peas_doubles(context, m);
+    conic->h = peas_doubles(context, m);
+    conic->cones = context->allocate(context, m, sizeof(void *));
+    for (int i = 0; i < m; i++) {
+        conic->h[i] = program->rows[conic->sources[i]].constant;
+        weights[i] = program->rows[conic->sources[i]].weight;
+    }
+    for (int first = 0; first < m;) {
+        const peas_row *row = &program->rows[conic->sources[first]];
+        int size = row->kind == PEAS_SEMIDEFINITE ? (int)peas_packed_size(row->order) : row->order;
+        while (row->order == 0 && first + size < m &&
+               program->rows[conic->sources[first + size]].kind == row->kind)
+            size++;
+        peas_cone rows = {NULL, context, first, size, .weights = weights + first};
+        conic->cones[conic->count++] =
+            row->kind == PEAS_LINEAR         ? peas_linear_cone(rows)
+            : row->kind == PEAS_SECOND_ORDER ? peas_second_order_cone(rows)
+            : row->kind == PEAS_SEMIDEFINITE ? peas_semidefinite_cone(rows, row->order)
+                                             : peas_orthant(rows, row->kind);
+        first += size;
+    }
+}
+
+peas_conic *peas_conic_form(peas_problem *problem, double most, const peas_term **refused) {
+    peas_context *context = problem->context;
+    double length = (double)problem->lengths[PEAS_ALL_TERMS];
+    most = peas_min(most, PEAS_MAX_ENTRIES / 8.0);
+    *refused = NULL;
+    while (most > 1e6 && !context->admits(context, ENTRY_BYTES * most))
+        most /= 2;
+    if (length + (double)problem->size > most)
+        return NULL;
+    peas_program program = peas_program_new(context, (int)length, (size_t)most);
+    peas_triplets maps = {context, .most = (size_t)most};
+    peas_conic *conic = NULL;
+    if (state_terms(problem, &program, refused))
+        peas_stack_nonzeros(problem, PEAS_ALL_TERMS, &maps);
+    if (!*refused && !program.entries.full && !maps.full) {
+        peas_compressed a = peas_compress(&maps, (int)length, (int)problem->size);
+        conic = peas_object(context, sizeof *conic);
+        *conic = (peas_conic){.problem = problem,
+                              peas_integers(context, problem->size),
+                              peas_compress(&program.entries, program.count, program.unknowns),
+                              NULL};
+        if (substitute(conic, &program, &a, number_unknowns(conic)))
+            make_cones(conic, &program);
+        else
+            conic = NULL;
+        peas_release_compressed(context, &a);
+    }
+    context->release(context, maps.entries);
+    context->release(context, program.entries.entries);
+    context->release(context, program.rows);
+    return conic;
+}
+
+void peas_conic_point(const peas_conic *conic, const double *v, double *x) {
+    for (size_t i = 0; i < conic->problem->size; i++)
+        x[i] = v[conic->unknowns[i]];
+}
+
+void peas_conic_multipliers(const peas_conic *conic, double cost, const double *y, double *out) {
+    const peas_compressed *stated = &conic->stated;
+    size_t length = conic->problem->lengths[PEAS_ALL_TERMS];
+    peas_fill(length, 0, out);
+    for (int i = -1; i < conic->g.rows; i++) {
+        double factor = i < 0 ? cost : -y[i];
+        PEAS_EACH_ENTRY(at, stated, i < 0 ? 0 : conic->sources[i]) {
+            if ((size_t)stated->indices[at] < length)
+                out[stated->indices[at]] += factor * stated->values[at];
+        }
+    }
+}
