@@ -10,13 +10,17 @@
 
 enum { TILE = 32, SMALL = 1 << 23, DEEPEST = 320, LONGEST = 1024 };
 
-static bool is_small(int m, int n, int k) {
+static bool has_avx512(void) {
 #if defined(__x86_64__)
-    return k <= DEEPEST && m <= LONGEST && n <= LONGEST && (double)m * n * k <= SMALL &&
-           __builtin_cpu_supports("avx512f");
+    return __builtin_cpu_supports("avx512f");
 #else
     return false;
 #endif
+}
+
+static bool is_small(int m, int n, int k) {
+    return k <= DEEPEST && m <= LONGEST && n <= LONGEST && (double)m * n * k <= SMALL &&
+           has_avx512();
 }
 
 static enum CBLAS_TRANSPOSE form(peas_block a) {
@@ -53,8 +57,8 @@ void peas_block_square(int n, int k, double alpha, peas_block a, double beta, do
         for (int j = 0; j < n; j += TILE)
             peas_block_product(n - j, n - j < TILE ? n - j : TILE, k, alpha, from(a, j, 0),
                                from(b, 0, j), beta, c + peas_index(stride, j, j), stride);
-    /* Threads share a narrow triangle so badly that the whole square is done sooner. */
-    else if (n >= 100 && n <= 128 && openblas_get_num_threads() > 1)
+    /* There, threads share a narrow triangle so badly that the whole square is done sooner. */
+    else if (n >= 100 && n <= 128 && has_avx512() && openblas_get_num_threads() > 1)
         whole(n, n, k, alpha, a, b, beta, c, stride);
     else
         cblas_dsyrk(CblasColMajor, CblasLower, form(a), n, k, alpha, a.data, a.stride, beta, c,

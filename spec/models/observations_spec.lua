@@ -121,6 +121,46 @@ describe("the matrices of observations", function()
     assert.near(-1 / (2 * half - 1), models.correlation(X, { method = "kendall" }):get(1, 2), 1e-15)
   end)
 
+  it("agree with the ranks of table.sort on a long table, on any number of threads", function()
+    local n, before = 30000, peas.threads()
+    finally(function()
+      peas.threads(before)
+    end)
+    local X = matrix.randn(n, 3, 1) * matrix.new { { 1, 1, 1e-9 }, { 0, 1, 1e-9 }, { 0, 0, 1e-9 } }
+    local ranks = matrix.zeros(n, 3)
+    for j = 1, 3 do
+      local column, order = X:slice(1, n, j, j), {}
+      for i = 1, n do
+        order[i] = i
+      end
+      table.sort(order, function(a, b)
+        return column[a] < column[b]
+      end)
+      for rank, i in ipairs(order) do
+        ranks:set(i, j, rank - (n + 1) / 2)
+      end
+    end
+    local gapped = matrix.block { { X }, { matrix.ones(1, 3) * NA } }
+    for _, threads in ipairs { 1, 3 } do
+      peas.threads(threads)
+      for _, rows in ipairs { X, gapped } do
+        local R = models.correlation(rows, { method = "spearman", missing = "pairwise" })
+        assert.matrix_near(12 / (n ^ 3 - n) * ranks:t() * ranks, R, 1e-12)
+        -- Greiner's relation for Gaussian variables: τ = 2/π asin ρ.
+        R = models.correlation(rows, { method = "kendall", missing = "pairwise" })
+        assert.near(0.5, R:get(1, 2), 0.01)
+      end
+    end
+  end)
+
+  it("end at the time limit of a choice of the penalty", function()
+    local X = matrix.randn(2000, 100, 1)
+    local run = models.glasso_select(X, { correlation = "kendall", max_seconds = 0 })
+    assert.same({ "max_seconds", 0 }, { run.status, run.iterations })
+    assert.is_nil(run.x)
+    assert.matches("before the correlations were known", tostring(run))
+  end)
+
   it("name what has no value", function()
     local pairwise = { missing = "pairwise" }
     local X = matrix.new { { 1, NA, 3 }, { 2, NA, 3 }, { NA, 1, 3 }, { NA, 2, 4 } }

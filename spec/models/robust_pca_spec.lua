@@ -46,9 +46,22 @@ describe("the augmented Lagrangian method of robust PCA", function()
     end
   end)
 
-  it("hands noisy data to splitting, in one trace", function()
-    local M, seen = corrupted(60, 30, 2, 1) + 0.05 * matrix.randn(60, 30, 7), 0
+  it("solves noisy data by itself, in about as many iterations as ADMM", function()
+    -- The second has singular values near the step that the Gram matrix gives only roughly.
+    for _, M in ipairs { corrupted(60, 30, 2, 1), 30 * corrupted(200, 20, 1, 2) } do
+      M = M + 0.05 * matrix.randn(M.rows, M.cols, 7)
+      local run, other = models.robust_pca(M), models.robust_pca(M, { method = "admm" })
+      assert.same({ "converged", run.iterations }, { run.status, count(run.trace.method, "alm") })
+      assert.is_true(run.iterations < 1.5 * other.iterations)
+      assert.near(objective(M, other.x), objective(M, run.x), 2e-8 * run.value)
+    end
+  end)
+
+  it("hands a badly scaled table to splitting, in one trace", function()
+    local M, seen =
+      (matrix.randn(12, 5, 1) + 3) * matrix.diag(matrix.new { 1, 10, 100, 1e3, 1e4 }), 0
     local run = models.robust_pca(M, {
+      max_iter = 300,
       record = { "decompositions" },
       on_iteration = function(state)
         seen = state.k == seen + 1 and state.k or -1

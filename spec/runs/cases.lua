@@ -178,7 +178,10 @@ add("largest determinant", { decompositions = 43 }, nearest, gaps, { covariance 
 local rpca = models.robust_pca
 add("robust_pca by alm", { decompositions = 43 }, rpca, corrupted, {})
 add("robust_pca by splitting", { decompositions = 29 }, rpca, corrupted, { method = "admm" })
-add("robust_pca in stages", { decompositions = 125 }, rpca, noisy, {}).methods = { "alm", "admm" }
+add("robust_pca with noise", { decompositions = 110 }, rpca, noisy, {})
+local scaled = (matrix.randn(12, 3, 1) + 3) * matrix.diag(matrix.new { 1, 30, 900 })
+staged = add("robust_pca in stages", { decompositions = 400 }, rpca, scaled, { max_iter = 120 })
+staged.methods = { "alm", "admm" }
 add("robust_pca, clipped", { decompositions = 60 }, rpca, corrupted:copy():set(1, 1, 1e9), {})
 -- The large entries are of low rank, so that the answer for the clipped matrix is not kept.
 local corner = { 1, 2, 3, 4, 5, 6, 7, 8, 9, 10 }

@@ -50,7 +50,7 @@ static void take_values(peas_spectrum *self, int n) {
     for (int i = 0; i < n; i++) {
         double value = sqrt(peas_max(squares[i], 0)) * self->unit;
         if (share > 1e-7 && value < TRUSTED * share * top) {
-            value = sqrt(peas_max(squares[i], 0) + 1e-13 * squares[n - 1]) * self->unit;
+            value = sqrt(peas_max(squares[i], 0) + PEAS_ROUGH_ERROR * squares[n - 1]) * self->unit;
             self->rough++;
         }
         self->values[i] = peas_min(value, ceiling);

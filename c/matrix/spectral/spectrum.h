@@ -5,6 +5,9 @@
 
 #include "matrix/spectral/eigen.h"
 
+/* The square of a rough singular value exceeds the true one by about this share of σ₁². */
+#define PEAS_ROUGH_ERROR 1e-13
+
 /* The singular route sees the tall one of x and xᵀ, A = U diag(values) Vᵀ, of `length` × `count`.
  * The workspaces come from the context on first use and serve every later decomposition. */
 typedef struct {
@@ -35,7 +38,7 @@ peas_code peas_spectrum_singular(peas_spectrum *self, const double *x);
 peas_code peas_spectrum_refine(peas_spectrum *self, bool keep_vectors);
 
 /* out = the matrix with the same vectors and these values, plus `skew_share` of x's skew part.
- * The values that stand for rough ones must be 0. */
+ * The values that stand for rough ones must be 0, or else pass their errors on. */
 peas_code peas_spectrum_rebuild(peas_spectrum *self, const double *values, double skew_share,
                                 double *out);
 

@@ -5,11 +5,16 @@
  *
  * Where a low rank and few errors explain M exactly, this converges fast for any t once it knows
  * the errors, and it finds an error e in about t w/|e| iterations. So t starts long and falls
- * whenever the residual Z − L stalls. Elsewhere a falling t does harm, and the method gives up.
+ * whenever the residual Z − L stalls. Elsewhere, as with dense noise, a falling t does harm. The
+ * method then goes on as ADMM does, with a balanced t, relaxation and Anderson's extrapolation. If
+ * that stalls too, it gives up.
  *
  * All but the first prox is one pass over the arrays. The loop's iterate is the spectrum of L. */
 #include "models/robust_pca/alm.h"
+#include "matrix/machine/parallel.h"
 #include "models/schedule.h"
+#include "solve/anderson.h"
+#include "solve/methods/admm/travel.h"
 
 /* The residual should keep a share √freedom of its size, with `freedom` as below. It stalls if it
  * keeps SLACK more, or STALLING in all, and exceeds the move of Z. Then t is divided by their ratio
@@ -22,11 +27,26 @@
 #define LAGGING 0.2
 #define GROWTH 1.5
 /* The rate of convergence tends to 1 as the degrees of freedom of L and the errors approach the
- * number of entries. Beyond this share of it, after the first iterations, ADMM is faster. */
+ * number of entries. Beyond this share of it, after the first iterations, a balanced t is faster.
+ */
 #define CROWDED 0.6
 enum { FIRST_ITERATIONS = 4 };
 /* So it is if the residual has not halved in this many iterations. */
 enum { PATIENCE = 20 };
+/* On tables whose columns differ widely in scale, a balanced t may need this many for that, and
+ * still finishes sooner than Newton's method. */
+enum { BALANCED_PATIENCE = 2000 };
+/* The balanced t starts at this share of the last falling one that made progress. */
+#define FIRST_BALANCE 0.1
+/* These have the meanings and the values that they have in solve/methods/admm/admm.c. */
+#define RELAXATION 1.6
+#define DAMPING 0.6
+#define LARGEST_CHANGE 1e3
+#define SLIGHT 1.4
+#define THINNING 1.3
+enum { FIRST_INTERVAL = 4 };
+/* Rough singular values may move L by this share of the residual. */
+#define ROUGH_SHARE 0.01
 /* The gap as a share of its free bound, until that has been measured. */
 #define FIRST_RATIO 0.006
 
@@ -40,6 +60,14 @@ typedef struct {
     double errors;         /* how many entries of Z differ from M */
 } totals;
 
+/* What a balanced t needs. */
+typedef struct {
+    double *beyond; /* what relaxation adds to V; NULL while t still falls */
+    peas_anderson anderson;
+    peas_travel of_points, of_multipliers;
+    double due, interval; /* of the next review; the interval is 0 before the first */
+} balance;
+
 typedef struct {
     peas_method base;
     peas_test test;
@@ -52,6 +80,8 @@ typedef struct {
     double freedom;        /* as a share of the entries */
     peas_rpca_bounds free; /* what the last step proves without a decomposition */
     peas_schedule schedule;
+    balance balance;
+    totals sums[PEAS_MOST_PARTS];
     double ones[BLOCK]; /* the mask where there is none */
 } alm;
 
@@ -76,6 +106,8 @@ PEAS_VECTORIZED static void split(const alm *self, size_t at, size_t n, double *
         v[i] += next - low_rank[i];
         z[i] = next;
     }
+    if (self->balance.beyond)
+        peas_scale(n, (RELAXATION - 1) * self->t, residual, self->balance.beyond + at);
     sum->residual += peas_dot(n, residual, residual);
     sum->move += peas_dot(n, move, move);
     sum->misfit += peas_absolute_dot(n, mask, errors);
@@ -83,11 +115,24 @@ PEAS_VECTORIZED static void split(const alm *self, size_t at, size_t n, double *
     sum->errors += peas_count_above(n, errors, 0);
 }
 
+static void split_part(void *job, peas_part part) {
+    alm *self = job;
+    totals sum = {0};
+    size_t end = peas_part_end(part, self->problem->size);
+    for (size_t at = peas_part_first(part, self->problem->size); at < end; at += BLOCK)
+        split(self, at, end - at < BLOCK ? end - at : BLOCK, self->v + at, self->state->z + at,
+              &sum);
+    self->sums[part.index] = sum;
+}
+
 /* Leaves L in `low_rank`, and its spectrum in `values`. */
 static peas_code threshold(alm *self, double *values) {
     peas_spectrum *spectrum = &self->problem->spectrum;
     PEAS_TRY(peas_spectrum_singular(spectrum, self->v));
-    if (peas_largest(spectrum->rough, spectrum->values) > self->t)
+    double ratio = peas_largest(spectrum->count, spectrum->values) / self->t;
+    double error = PEAS_ROUGH_ERROR * ratio * ratio * sqrt(spectrum->rough);
+    if (peas_largest(spectrum->rough, spectrum->values) > self->t &&
+        !(error < ROUGH_SHARE * peas_min(self->residual, 1)))
         PEAS_TRY(peas_spectrum_refine(spectrum, true));
     for (int i = 0; i < spectrum->count; i++)
         values[i] = spectrum->values[i] - peas_clamp(spectrum->values[i], -self->t, self->t);
@@ -100,50 +145,104 @@ static peas_code give_up(alm *self, peas_solver *solver) {
     return PEAS_OK;
 }
 
-static void review_step(alm *self, const peas_solver *solver, double residual, double move) {
+/* Both proxes at V. */
+static peas_code evaluate(alm *self, peas_solver *solver, totals *sum) {
+    PEAS_TRY(threshold(self, solver->next));
+    int parts = peas_parts(4.0 * (double)self->problem->size);
+    peas_parallel(parts, split_part, self);
+    *sum = (totals){0};
+    for (const totals *part = self->sums; part < self->sums + parts; part++)
+        *sum = (totals){sum->residual + part->residual, sum->move + part->move,
+                        sum->misfit + part->misfit, sum->pairing + part->pairing,
+                        sum->errors + part->errors};
+    solver->now.prox_calls++;
+    return PEAS_OK;
+}
+
+/* The factor on a falling t. */
+static double fall(const alm *self, double residual, double move) {
     double share = peas_min(sqrt(self->freedom) + SLACK, STALLING);
     bool stalls = residual > share * self->residual && residual > move;
-    self->factor = stalls ? peas_max(move / residual / SHRINKING, 1.0 / MOST_SHRINKING)
-                   : residual < LAGGING * move ? GROWTH
-                                               : 1;
-    self->residual = residual;
-    if (residual < self->best / 2) {
-        self->best = residual;
-        self->found = solver->now.k;
-        self->state->step = self->t;
-    }
+    return stalls                      ? peas_max(move / residual / SHRINKING, 1.0 / MOST_SHRINKING)
+           : residual < LAGGING * move ? GROWTH
+                                       : 1;
+}
+
+/* The factor that balances how far Z and t Y have travelled since the last review. */
+static double rebalance(alm *self, double k) {
+    balance *b = &self->balance;
+    if (k < b->due)
+        return 1;
+    size_t n = self->problem->size;
+    peas_combine(n, 1 / self->t, self->v, -1 / self->t, self->state->z, self->low_rank);
+    double primal = peas_travelled(&b->of_points, n, self->state->z);
+    double dual = self->t * peas_travelled(&b->of_multipliers, n, self->low_rank);
+    double factor = b->interval > 0 ? pow(primal / dual, DAMPING) : 1;
+    b->interval = peas_max(THINNING * b->interval, FIRST_INTERVAL);
+    b->due = k + b->interval;
+    return peas_max(factor, 1 / factor) >= SLIGHT
+               ? peas_clamp(factor, 1 / LARGEST_CHANGE, LARGEST_CHANGE)
+               : 1;
+}
+
+/* Newton's method needs far fewer iterations, so half of those that are allowed are left to it. */
+static bool is_stuck(const alm *self, const peas_solver *solver) {
+    double patience = solver->now.primal_residual < PEAS_ROUNDING ? PATIENCE : BALANCED_PATIENCE;
+    return !isnormal(self->t * self->factor) || solver->now.k >= self->found + patience ||
+           (self->balance.beyond && solver->now.k >= solver->settings.max_iter / 2);
 }
 
 static peas_code step(peas_method *method, peas_solver *solver) {
     alm *self = (alm *)method;
     peas_rpca *problem = self->problem;
     const peas_spectrum *spectrum = &problem->spectrum;
-    if ((solver->now.k >= FIRST_ITERATIONS && self->freedom > CROWDED) ||
-        solver->now.k >= self->found + PATIENCE || !isnormal(self->t * self->factor))
+    balance *b = &self->balance;
+    double k = solver->now.k;
+    bool extrapolated = false;
+    if (is_stuck(self, solver))
         return give_up(self, solver);
-    if (self->factor != 1)
+    if (!b->beyond &&
+        ((k >= FIRST_ITERATIONS && self->freedom > CROWDED) || k >= self->found + PATIENCE)) {
+        b->beyond = peas_doubles(solver->context, problem->size);
+        b->anderson = peas_anderson_new(solver->context, problem->size, false);
+        self->factor = FIRST_BALANCE * self->state->step / self->t;
+        self->best = INFINITY;
+    } else if (b->beyond && self->factor == 1) {
+        extrapolated = peas_anderson_step(&b->anderson, self->v, b->beyond,
+                                          RELAXATION * self->t * self->residual);
+    }
+    if (self->factor != 1) {
         peas_combine(problem->size, 1 - self->factor, self->state->z, self->factor, self->v,
                      self->v);
+        b->anderson.seen = 0;
+    }
     self->t *= self->factor;
-    PEAS_TRY(threshold(self, solver->next));
-    totals sum = {0};
-    for (size_t at = 0; at < problem->size; at += BLOCK)
-        split(self, at, problem->size - at < BLOCK ? problem->size - at : BLOCK, self->v + at,
-              self->state->z + at, &sum);
+    totals sum;
+    PEAS_TRY(evaluate(self, solver, &sum));
+    if (extrapolated && !(sqrt(sum.residual) <= self->residual)) {
+        peas_copy(problem->size, b->anderson.plain, self->v);
+        b->anderson.seen = 1;
+        PEAS_TRY(evaluate(self, solver, &sum));
+    }
     PEAS_TRY(peas_advance(solver, self->t));
     double rank = 0, residual = sqrt(sum.residual), move = sqrt(sum.move);
     for (int i = 0; i < spectrum->count; i++)
         rank += solver->y[i] != 0;
     self->freedom = (rank * ((double)spectrum->rows + spectrum->cols - rank) + sum.errors) /
                     (double)problem->size;
-    review_step(self, solver, residual, move);
+    self->factor = b->beyond ? rebalance(self, solver->now.k) : fall(self, residual, move);
+    self->residual = residual;
+    if (residual < self->best / 2) {
+        self->best = residual;
+        self->found = solver->now.k;
+        self->state->step = self->t;
+    }
 
     /* ‖Z‖* ≤ ‖L‖* + √count ‖Z − L‖, and the two multipliers differ by the residual. */
     self->free.size = peas_absolute_sum(spectrum->count, solver->y);
     self->free.value =
         self->free.size + sqrt(spectrum->count) * self->t * residual + problem->weight * sum.misfit;
     self->free.lower = sum.pairing / (1 + residual);
-    solver->now.prox_calls++;
     solver->now.velocity = self->t * move;
     solver->now.grad_norm = solver->now.dual_residual = residual;
     solver->now.primal_residual = self->t * residual / peas_max(solver->norm, self->t);

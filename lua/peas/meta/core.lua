@@ -21,8 +21,9 @@ function core.raise(message) end
 --- not defined.
 ---@param X peas.Matrix
 ---@param measure "covariance"|"pearson"|"spearman"|"kendall"
----@return peas.Matrix
-function core.pairwise(X, measure) end
+---@param deadline? number on core.clock
+---@return peas.Matrix? nothing if that has passed
+function core.pairwise(X, measure, deadline) end
 
 --- A function lowered to C for one shape, with its workspaces. It cannot be used from its own
 --- callbacks, or again after one of them has raised an error.

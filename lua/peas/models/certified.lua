@@ -71,15 +71,23 @@ local function refute(result, reason, cause, certificate)
   return result
 end
 
+--- A run that ends before it has a point.
+---@param fields table with the status and the message
+---@return peas.ModelRun
+function certified.unstarted(fields)
+  local trace = run.trace({}, (run.columns(nil, { gap = true })))
+  local nothing =
+    { iterations = 0, decompositions = 0, value = math.huge, gap = math.huge, trace = trace }
+  return run.new(merged(nothing, fields))
+end
+
 --- The run of a problem whose data shows that it has no solution.
 ---@param reason "infeasible"|"unbounded"
 ---@param cause string
 ---@param certificate peas.Matrix
 ---@return peas.ModelRun
 function certified.impossible(reason, cause, certificate)
-  local trace = run.trace({}, (run.columns(nil, { gap = true })))
-  local fields = { iterations = 0, decompositions = 0, trace = trace }
-  return run.new(refute(fields, reason, cause, certificate))
+  return certified.unstarted(refute({}, reason, cause, certificate))
 end
 
 --- A `scale` for an objective that shifts with the unit of the data: its size, clamped.

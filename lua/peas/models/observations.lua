@@ -31,28 +31,6 @@ local REPAIRED_FLOOR = 1e-4
 local INDEFINITE = "the pairwise matrix is indefinite: its correlations have the eigenvalue %.3g; "
   .. "give repair = true for the nearest positive definite matrix"
 
---- The mean of each column of complete observations, taken off. Measuring from the first row first
---- makes a constant column exactly 0.
----@param X peas.Matrix
----@return peas.Matrix
-local function centred(X)
-  local ones = matrix.ones(X.rows, 1)
-  X = X - ones * X:slice(1, 1, 1, X.cols)
-  return X - ones * (ones:t() * X / X.rows)
-end
-
---- Each column times a power of two that brings it near 1, so that no square leaves the doubles.
----@param X peas.Matrix
----@return peas.Matrix
-local function near_one(X)
-  local sizes, units = X:fill_missing(0):abs(), matrix.ones(1, X.cols)
-  for j = 1, X.cols do
-    local largest = sizes:slice(1, X.rows, j, j):max()
-    units:set(1, j, largest > 0 and 2 ^ (math.ceil(math.log(largest, 2)) - 1) or 1)
-  end
-  return X:quotient(matrix.ones(X.rows, 1) * units)
-end
-
 --- The correlations of a covariance. They are NaN for a variable without variance.
 ---@param S peas.Matrix
 ---@return peas.Matrix
@@ -63,20 +41,6 @@ function observations.standardized(S)
   end
   R.names = S.names
   return R
-end
-
---- The measure of each pair of columns, or NaN where it is not defined.
----@param X peas.Matrix
----@param measure "covariance"|"pearson"|"spearman"|"kendall"
----@return peas.Matrix
-function observations.measure(X, measure)
-  X = measure == "pearson" and near_one(X) or X
-  if X:is_finite() and (measure == "covariance" or measure == "pearson") then
-    X = centred(X)
-    local S = (X:t() * X):sym() / X.rows
-    return measure == "pearson" and observations.standardized(S) or S
-  end
-  return core.pairwise(X, measure)
 end
 
 --- The least eigenvalue of the correlations of S, if it is negative beyond rounding.
@@ -148,13 +112,14 @@ end
 
 ---@param given peas.Matrix
 ---@param measure "covariance"|"pearson"|"spearman"|"kendall"
----@param options peas.CovarianceOptions
+---@param options peas.CovarianceOptions|{ deadline: number? } that is on core.clock
 ---@param owner string
----@return peas.Estimate
+---@return peas.Estimate? nothing if the deadline has passed
 function observations.estimate(given, measure, options, owner)
   local X, mask = arguments.matrix(given, owner .. ": observations"), nil
   -- An infinite value has a rank like any other, so for ranks only NaN is left to find.
-  local checked = (measure == "spearman" or measure == "kendall") and X:at_least(0):at_most(0) or X
+  local has_infinite_ranks = (measure == "spearman" or measure == "kendall") and not X:is_finite()
+  local checked = has_infinite_ranks and X:at_least(0):at_most(0) or X
   if not checked:is_finite() then
     mask = select(2, data.observed(checked, owner .. ": observations"))
     if not options.missing then
@@ -165,7 +130,10 @@ function observations.estimate(given, measure, options, owner)
       X, mask = complete_rows(X, mask, owner), nil
     end
   end
-  local S, p = observations.measure(X, measure), X.cols
+  local S, p = core.pairwise(X, measure, options.deadline), X.cols
+  if not S then
+    return nil
+  end
   local names = given.names and given.names.cols
   S.names = names and { rows = names, cols = names }
   local counts = mask and mask:t() * mask or 0 * matrix.ones(p) + X.rows

@@ -1,5 +1,6 @@
 --- Splits observations at random into folds, for cross-validating a Gaussian likelihood.
 local arguments = require "peas.arguments"
+local core = require "peas.core"
 local data = require "peas.models.data"
 local matrix = require "peas.matrix"
 local observations = require "peas.models.observations"
@@ -37,7 +38,7 @@ end
 ---@param measure string
 ---@return peas.Matrix
 local function partial_estimate(rows, S, measure)
-  local part = observations.measure(rows, measure):fill_missing(0)
+  local part = core.pairwise(rows, measure):fill_missing(0)
   for i = 1, S.rows do
     part:set(i, i, measure == "covariance" and part:get(i, i) > 0 and part:get(i, i) or S:get(i, i))
   end
@@ -75,7 +76,7 @@ return function(X, S, measure, count, seed)
     end
     held, kept = X:select(held, cols), X:select(kept, cols)
     local train = partial_estimate(kept, S, measure)
-    local test = ranked and observations.measure(held, measure)
+    local test = ranked and core.pairwise(held, measure)
       or moments(kept, held, measure == "pearson")
     return { train = train, test = test:fill_missing(train), share = held.rows / X.rows }
   end

@@ -85,9 +85,10 @@ end
 --- The matrix to work on, with what is known of the observations behind it.
 ---@param given any a covariance, or observations
 ---@param own peas.SelectOptions
----@return peas.Estimate
+---@param deadline? number on core.clock
+---@return peas.Estimate? nothing if that passes
 ---@return string? measure
-local function read(given, own)
+local function read(given, own, deadline)
   local X, standardize = own.observations, own.standardize ~= false
   local is_square = arguments.matrix(given, OWNER .. ": S").rows == given.cols
   if X then
@@ -108,8 +109,9 @@ local function read(given, own)
     arguments.fail("%s: rank correlations have no covariance, and must be standardized", OWNER)
   end
   local measure = own.correlation or standardize and "pearson" or "covariance"
-  local estimate = observations.estimate(X or given, measure, { missing = own.missing }, OWNER)
-  if X then
+  local options = { missing = own.missing, deadline = deadline }
+  local estimate = observations.estimate(X or given, measure, options, OWNER)
+  if X and estimate then
     estimate.S, estimate.least_eigenvalue = given, observations.deficit(given)
   end
   return estimate, measure
@@ -171,7 +173,14 @@ end
 ---@return peas.SelectedRun
 function models.glasso_select(given, options)
   local build, own = certified.begin(options, own_options, OWNER)
-  local estimate, measure = read(given, own)
+  local limit = build.options.max_seconds
+  local estimate, measure = read(given, own, limit and build.began + limit)
+  if not estimate then
+    local message = "the time limit was reached before the correlations were known"
+    return build:finish(
+      certified.unstarted { status = "max_seconds", message = message, warnings = {} }
+    )
+  end
   if estimate.least_eigenvalue and own.repair then
     estimate.S, estimate.least_eigenvalue = observations.repaired(estimate.S), nil
   end
