@@ -113,6 +113,25 @@ describe("the choice of the penalty", function()
     end
   end)
 
+  it("is that of the whole path with more variables than rows", function()
+    local places, saved = {}, 0
+    local rows_and_gammas = { { 30, 0.5 }, { 15, 0.5 }, { 35, 0 }, { 8, 0 }, { 4, 0 }, { 3, 0 } }
+    for seed, case in ipairs(rows_and_gammas) do
+      local table_of, tried = survey(case[1], 40, seed), {}
+      local whole = models.glasso_select(table_of, { gamma = case[2], exhaustive = true })
+      local run = models.glasso_select(table_of, {
+        gamma = case[2],
+        on_iteration = function(state)
+          tried[#tried + 1] = state.k == 1 or nil
+        end,
+      })
+      assert.same({ "converged", whole.alpha }, { run.status, run.alpha })
+      assert.same(whole.warnings, run.warnings)
+      places[select(2, matrix.new(whole.path.criterion):min())], saved = true, saved + 100 - #tried
+    end
+    assert.is_true(places[1] and places[100] and saved > 150)
+  end)
+
   it("warns at either end of the path", function()
     assert.matches(
       "warning: .*smaller alpha",

@@ -9,6 +9,12 @@ local penalty_path = {}
 --- are taken to be the most that can leave on balance.
 local LEAVING, LEAVING_SHARE = 10, 0.2
 
+--- A penalty that only has to rule others out is solved to this gap. It is at least this share of
+--- the one before, so that the search does not go far beyond where it could have ended.
+local SCOUTING_GAP, LONGEST_LEAP = 1e-4, 0.6
+--- A leap is chosen as if the deviance fell this much faster than before.
+local STEEPENING = 1.25
+
 --- −2/n times the log-likelihood of X, without its constant.
 ---@param S peas.Matrix
 ---@param X peas.Matrix
@@ -28,6 +34,25 @@ local function predicted(before, last, alpha)
   return reach and reach <= 1 and last.x + reach * (last.x - before.x) or last and last.x
 end
 
+--- The run for one penalty, started from the two before it.
+---@param S peas.Matrix
+---@param options table of glasso, which get the start
+---@param before? peas.ModelRun
+---@param last? peas.ModelRun
+---@return peas.NetworkRun
+local function solve(S, options, before, last)
+  local hook, alpha = options.on_iteration, options.alpha
+  options.start = predicted(before, last, alpha)
+  options.on_iteration = hook
+    and function(state)
+      state.alpha = alpha
+      return hook(state)
+    end
+  local run = glasso(S, options)
+  run.alpha = alpha
+  return run
+end
+
 --- Solves for one penalty after another from the place `first` on, and shows `visit` the runs that
 --- converge, until it returns true. Returns the first run that does not converge.
 ---@param S peas.Matrix
@@ -39,15 +64,7 @@ end
 local function walk(S, alphas, build, visit, first)
   local before, last
   for i = first or 1, #alphas do
-    local options = build:apart { alpha = alphas[i], start = predicted(before, last, alphas[i]) }
-    local hook = options.on_iteration
-    options.on_iteration = hook
-      and function(state)
-        state.alpha = alphas[i]
-        return hook(state)
-      end
-    before, last = last, glasso(S, options)
-    last.alpha = alphas[i]
+    before, last = last, solve(S, build:apart { alpha = alphas[i] }, before, last)
     if last.status ~= "converged" then
       return last
     elseif visit(i, last) then
@@ -81,25 +98,94 @@ function penalty_path.cross_validate(fold_of, count, alphas, build)
 end
 
 ---@class peas.Criterion
----@field of fun(i: integer, X: peas.Matrix, edges: integer): number
----@field least? fun(edges: number): number what no answer with so many edges can beat
+---@field of fun(i: integer, fit: peas.Fit): number
+---@field deviance? number no answer has a lower one. It is given only if S is semidefinite, and
+--- `of` is a growing function of the fit alone.
+
+---@class peas.Fit
+---@field deviance number
+---@field edges number
 
 --- The extended BIC. No deviance is below that of S⁻¹, if there is one.
 ---@param S peas.Matrix
 ---@param n number of samples
 ---@param gamma number
+---@param semidefinite boolean
 ---@return peas.Criterion
-function penalty_path.ebic(S, n, gamma)
+function penalty_path.ebic(S, n, gamma, semidefinite)
   local price = math.log(n) + 4 * gamma * math.log(S.rows)
-  local unpenalised = S.rows + (S:logdet() or -math.huge)
   return {
-    of = function(_, X, edges)
-      return n * deviance(S, X) + price * edges
+    of = function(_, fit)
+      return n * fit.deviance + price * fit.edges
     end,
-    least = function(edges)
-      return n * unpenalised + price * edges
-    end,
+    deviance = semidefinite and S.rows + (S:logdet() or -math.huge) or nil,
   }
+end
+
+--- The deviance is the objective without its penalty.
+---@param run peas.NetworkRun
+---@param build peas.Builder
+---@return peas.Fit
+local function fit_of(run, build)
+  local size = run.x:abs():sum() - (build.options.penalize_diagonal and 0 or run.x:trace())
+  return { deviance = run.value - run.alpha * size, edges = network.count(run.x) }
+end
+
+---@class peas.Outlook from a place on the path
+---@field place integer
+---@field run peas.NetworkRun
+---@field fit peas.Fit
+---@field slope number expected of the deviance, by the logarithm of the penalty
+---@field best number the least criterion so far
+
+--- Whether no later penalty can beat the best so far. The deviance falls with the penalty, so
+--- the edges at one place and the deviance at a later one bound the criterion between them. The
+--- answers are thus needed only at a few places, ever further apart, and only roughly.
+---@param S peas.Matrix
+---@param alphas number[]
+---@param criterion peas.Criterion
+---@param build peas.Builder
+---@param from peas.Outlook
+---@return boolean
+---@return integer? place where it was not shown
+---@return peas.ModelRun? run that a limit has ended
+local function rules_out_rest(S, alphas, criterion, build, from)
+  local i, run, fit, slope = from.place, from.run, from.fit, from.slope
+  local function loses(least)
+    local staying = (1 - LEAVING_SHARE) * (fit.edges - LEAVING)
+    return criterion.of(i, { deviance = least, edges = staying }) > from.best
+  end
+  local function may_leap(to)
+    local ratio = (alphas[to] or 0) / alphas[i]
+    return ratio >= LONGEST_LEAP and loses(fit.deviance + slope * math.log(ratio))
+  end
+  -- For t ≤ 1, S + t (W − S) ⪰ t W is feasible for the penalty t α. So the minimum falls by at most
+  -- −p log t. The penalty's part of it is below p.
+  while
+    i < #alphas
+    and not loses(criterion.deviance)
+    and not loses(run.lower_bound + S.rows * (math.log(alphas[#alphas] / alphas[i]) - 1))
+  do
+    local to = i
+    while may_leap(to + 1) do
+      to = to + 1
+    end
+    if to == i then
+      return false, i
+    end
+    local tol = math.max(build.options.tol, SCOUTING_GAP)
+    run = solve(S, build:apart { alpha = alphas[to], tol = tol }, nil, run)
+    if run.status ~= "converged" then
+      return false, to, (run.status == "stopped" or run.status == "max_seconds") and run or nil
+    end
+    local there = fit_of(run, build)
+    if not loses(there.deviance) then
+      return false, to
+    end
+    slope = STEEPENING * (there.deviance - fit.deviance) / math.log(alphas[to] / alphas[i])
+    i, fit = to, there
+  end
+  return true
 end
 
 ---@class peas.Search
@@ -110,7 +196,7 @@ end
 ---@field finish fun(): peas.Trace solves for the penalties that were left out, without any limit
 
 --- Finds the penalty of the least criterion. Unless it is to be exhaustive, it leaves out the dense
---- end of the path, which costs the most, once the edges alone rule it out.
+--- end of the path, which costs the most, once that is ruled out.
 ---@param S peas.Matrix
 ---@param alphas number[]
 ---@param criterion peas.Criterion
@@ -121,21 +207,29 @@ function penalty_path.search(S, alphas, criterion, build, exhaustive)
   local path = trace({}, { "alpha", "criterion", "edges" })
   local found = { path = path }
   local function record(i, run)
-    path.alpha[i], path.edges[i] = run.alpha, network.count(run.x)
-    path.criterion[i] = criterion.of(i, run.x, path.edges[i])
+    local fit = fit_of(run, build)
+    path.alpha[i], path.edges[i], path.criterion[i] = run.alpha, fit.edges, criterion.of(i, fit)
+    return fit
   end
-  found.ending = walk(S, alphas, build, function(i, run)
-    record(i, run)
+  local last_fit, scouted = nil, 0
+  local function visit(i, run)
+    local fit, is_over = record(i, run), false
     if not found.best or path.criterion[i] < path.criterion[found.place] then
       found.best, found.place = run, i
+    elseif criterion.deviance and not exhaustive and i >= scouted then
+      local slope = (fit.deviance - last_fit.deviance) / math.log(alphas[i] / alphas[i - 1])
+      local best = path.criterion[found.place]
+      local from = { place = i, run = run, fit = fit, slope = STEEPENING * slope, best = best }
+      is_over, scouted, found.ending = rules_out_rest(S, alphas, criterion, build, from)
     end
-    local staying = (1 - LEAVING_SHARE) * (path.edges[i] - LEAVING)
-    return not exhaustive
-      and criterion.least
-      and criterion.least(staying) > path.criterion[found.place]
-  end)
+    last_fit = fit
+    return is_over or found.ending ~= nil
+  end
+  found.ending = walk(S, alphas, build, visit) or found.ending
   function found.finish()
-    walk(S, found.ending and {} or alphas, build:afterwards(), record, #path.alpha + 1)
+    walk(S, found.ending and {} or alphas, build:afterwards(), function(i, run)
+      record(i, run)
+    end, #path.alpha + 1)
     return path
   end
   return found

@@ -192,7 +192,7 @@ function models.glasso_select(given, options)
   if own.criterion == "cv" then
     found, ending = validated(estimate, measure, alphas, own, build)
   else
-    local criterion = penalty_path.ebic(S, n, own.gamma or 0.5)
+    local criterion = penalty_path.ebic(S, n, own.gamma or 0.5, not estimate.least_eigenvalue)
     found = penalty_path.search(S, alphas, criterion, build, own.exhaustive)
   end
   ending = ending and not ending.reason and ending or found.ending or ending
