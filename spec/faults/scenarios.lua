@@ -174,6 +174,12 @@ function scenarios.robust_pca_with_holes()
   return outcome(peas.models.robust_pca(T:copy():set(1, 2, 0 / 0), { on_iteration = hook }))
 end
 
+local chain = peas.models.correlation(matrix.randn(300, 101, 6):diff(2))
+
+function scenarios.sparse_glasso()
+  return outcome(peas.models.glasso(chain, { alpha = 0.3 }))
+end
+
 function scenarios.glasso_by_splitting()
   return outcome(peas.models.glasso(S, { alpha = 0.5, method = "admm" }))
 end

@@ -52,6 +52,24 @@ describe("block coordinate descent", function()
     end
   end)
 
+  it("certifies a sparse answer without dense factors, on any number of threads", function()
+    local before = peas.threads()
+    finally(function()
+      peas.threads(before)
+    end)
+    local sparse = models.correlation(matrix.randn(300, 301, 3):diff(2))
+    for _, alpha in ipairs { 0.3, 0.15 } do
+      peas.threads(1)
+      local run = assert_agrees(sparse, { alpha = alpha })
+      for _, limit in ipairs { 0, 1, 2, 3 } do
+        peas.threads(3)
+        local early = models.glasso(sparse, { alpha = alpha, max_iter = limit })
+        assert.is_true(early.lower_bound <= run.value and run.lower_bound <= early.value)
+        assert.is_true(early.gap < 0.1 ^ limit)
+      end
+    end
+  end)
+
   it("is the default, unless an option of another method is given", function()
     local run = models.glasso(S, { alpha = 0.2, record = { "decompositions" } })
     assert.equal(run.iterations, count(run.trace.method, "bcd"))

@@ -19,8 +19,13 @@ static void look(lua_State *L, const peas_run *base, peas_look what) {
     for (int j = 0; multiplier && j < block->n; j++)
         peas_copy(block->n, block->w + peas_index(block->stride, 0, j),
                   out->data + peas_index(block->n, 0, j));
-    if (!multiplier)
-        peas_glasso_point(block, out->data);
+    if (!multiplier) {
+        /* The run's own context belongs to the call of the loop, and cannot allocate here. */
+        peas_compressed x =
+            peas_columns_point(peas_push_host(L, sizeof(peas_host)), &block->columns);
+        peas_expand(&x, 1, out->data);
+        lua_pop(L, 1);
+    }
     out->symmetric = true;
 }
 
@@ -69,7 +74,7 @@ static int glasso_bcd(lua_State *L) {
     solver->settings.test = peas_glasso_test(block);
     peas_run_loop(&self->base, n, diagonal);
     if (solver->status == PEAS_STOPPED || solver->status == PEAS_MAX_SECONDS || gave_up)
-        peas_glasso_bound(block, true);
+        peas_glasso_bound_columns(block);
     gave_up |= solver->status == PEAS_STALLED && peas_glasso_gap(block) > ATTAINABLE_GAP;
 
     peas_push_result(L, solver);
@@ -87,12 +92,12 @@ static int glasso_bounds(lua_State *L) {
     peas_glasso *block = &self->block;
     read_block(L, self, false);
     int answer = lua_gettop(L), n = block->stride = block->n;
-    block->columns = push_symmetric(L, "x", n)->data;
+    const double *x = push_symmetric(L, "x", n)->data;
     block->w = push_symmetric(L, "multiplier", n)->data;
     block->scratch = peas_push_matrix(L, n, n)->data;
     block->value = INFINITY;
     block->lower = -INFINITY;
-    peas_glasso_bound(block, false);
+    peas_glasso_bound(block, peas_sparsify(block->context, n, x, n), false);
     peas_check_code(L, block->lapack_failed ? PEAS_LAPACK_FAILED : PEAS_OK, "glasso");
     lua_newtable(L);
     peas_set_number(L, "lower", block->known_lower + block->lower);

@@ -1,5 +1,6 @@
 /* Block coordinate descent on the dual of the graphical lasso (Banerjee, El Ghaoui and d'Aspremont,
- * 2008; Friedman, Hastie and Tibshirani, 2008). A step is a sweep over the columns of W:
+ * 2008; Friedman, Hastie and Tibshirani, 2008). A step is a sweep over the columns of W, with
+ * successive over-relaxation:
  *
  *   β = argmin ½ βᵀWβ − sⱼᵀβ + Σ αᵢⱼ |βᵢ| with βⱼ = 0,   wⱼ = W β,   xⱼ = (eⱼ − β)/(Wⱼⱼ − βᵀWβ).
  *
@@ -15,6 +16,9 @@
 #define FIRST_CHANGE 0.01
 /* Its error changes the Schur complement by up to tol ‖β‖₁, which may be this share of it. */
 #define SCHUR_SHARE 0.25
+/* From the second sweep on, a column goes this share of its move beyond W β. That nearly halves the
+ * sweeps on correlations of genes and stocks, and anything from 0.3 to 0.5 does as well. */
+#define BEYOND 0.38
 /* A diagonal entry above 1 falls until the Schur complement has this share left. If some are still
  * above 1 after so many sweeps, the box may hold no positive definite matrix. */
 #define DEFLATION 0.5
@@ -23,10 +27,11 @@ enum { MOST_INFLATED_SWEEPS = 40 };
 #define NEGLIGIBLE 1e-100
 /* A change of a column up to this multiple of 1 + ‖β‖₁ is rounding. */
 #define ROUNDING (8 * DBL_EPSILON)
-/* A run takes five sweeps or more, so one may use this share of the budget. Its work grows with the
- * density of X and the conditioning of W, and a few columns show it: they may be this share of a
- * sweep ahead. */
-#define SWEEP_SHARE 0.25
+/* The first sweep may use this share of the budget. It can be costly for a sparse X too, and the
+ * later ones tell more: on correlations of genes, stocks and noise, splitting won where those took
+ * more than their share. A few columns show it, which may be EARLY of a sweep ahead. */
+#define FIRST_SWEEP_SHARE 0.25
+#define SWEEP_SHARE 0.05
 #define EARLY 0.1
 /* The pace is measured over this many sweeps. */
 enum { STRETCH = 4 };
@@ -61,34 +66,70 @@ static peas_code give_up(bcd *self, peas_solver *solver, const char *message) {
     return PEAS_OK;
 }
 
-/* w = image, and image = the change. */
-PEAS_VECTORIZED static void replace(size_t n, double *restrict image, double *restrict w) {
+/* w = image + beyond (image − w), and image = the change. */
+PEAS_VECTORIZED static void replace(size_t n, double beyond, double *restrict image,
+                                    double *restrict w) {
     for (size_t i = 0; i < n; i++) {
-        double entry = fabs(image[i]) < NEGLIGIBLE ? 0 : image[i];
+        double entry = image[i] + beyond * (image[i] - w[i]);
+        entry = fabs(entry) < NEGLIGIBLE ? 0 : entry;
         image[i] = entry - w[i];
         w[i] = entry;
     }
 }
 
+/* Makes column j the start of the lasso. */
+static void load(peas_lasso *lasso, const peas_columns *columns, int j) {
+    for (int k = 0; k < lasso->count; k++)
+        lasso->beta[lasso->set[k]] = 0;
+    lasso->count = columns->counts[j];
+    for (int k = 0; k < lasso->count; k++) {
+        size_t place = peas_index(columns->n, j, k);
+        lasso->beta[lasso->set[k] = columns->rows[place]] = columns->betas[place];
+    }
+}
+
+static void store(const peas_lasso *lasso, peas_columns *columns, int j, double schur) {
+    columns->diagonal[j] = 1 / schur;
+    columns->counts[j] = lasso->count;
+    for (int k = 0; k < lasso->count; k++) {
+        size_t place = peas_index(columns->n, j, k);
+        columns->betas[place] = lasso->beta[columns->rows[place] = lasso->set[k]];
+    }
+}
+
+/* βᵀv */
+static double along(const peas_lasso *lasso, const double *v) {
+    double total = 0;
+    for (int k = 0; k < lasso->count; k++)
+        total += lasso->beta[lasso->set[k]] * v[lasso->set[k]];
+    return total;
+}
+
+/* 1 + ‖β‖₁ */
+static double size_of(const peas_lasso *lasso) {
+    double total = 1;
+    for (int k = 0; k < lasso->count; k++)
+        total += fabs(lasso->beta[lasso->set[k]]);
+    return total;
+}
+
 /* Returns false, and leaves W alone, if no positive Schur complement was found. */
-static bool update(bcd *self, int j, double tol, sweep *total) {
+static bool update(bcd *self, int j, double tol, double beyond, sweep *total) {
     peas_glasso *problem = self->problem;
     peas_lasso *lasso = &self->lasso;
     int n = problem->n;
     size_t at = peas_index(n, 0, j);
-    double *w = problem->w + peas_index(problem->stride, 0, j), *x = problem->columns + at;
-    double schur, diagonal, violation, size, *beta = lasso->beta;
-    peas_scale(n, -1 / x[j], x, beta);
-    beta[j] = 0;
-    size = 1 + peas_absolute_sum(n, beta);
-    tol = peas_min(tol, SCHUR_SHARE / x[j] / size / 2);
+    double *w = problem->w + peas_index(problem->stride, 0, j);
+    load(lasso, &problem->columns, j);
+    double schur, diagonal, violation, size = size_of(lasso);
+    tol = peas_min(tol, SCHUR_SHARE / problem->columns.diagonal[j] / size / 2);
     for (;;) {
         tol = peas_max(tol, ROUNDING / 4 * size);
         violation = peas_lasso_solve(lasso, j, problem->s + at, problem->alpha + at, tol);
-        double explained = peas_dot(n, beta, lasso->image);
+        double explained = along(lasso, lasso->image);
         diagonal = peas_max(1, w[j] > 1 ? explained + DEFLATION * (w[j] - explained) : 1);
         schur = diagonal - explained;
-        size = 1 + peas_absolute_sum(n, beta);
+        size = size_of(lasso);
         if (!(tol * size > SCHUR_SHARE * schur && tol > ROUNDING * size))
             break;
         tol *= SCHUR_SHARE;
@@ -98,17 +139,20 @@ static bool update(bcd *self, int j, double tol, sweep *total) {
     problem->inflated -= w[j] > 1 && diagonal == 1;
     peas_lasso_update_rows(lasso, j);
     lasso->image[j] = diagonal;
-    replace(n, lasso->image, w);
+    /* Going θ Δ beyond W β leaves a Schur complement above (1 + θ)((1 − θ) schur − 2 θ βᵀΔ), since
+     * the old column had a positive one. */
+    double slope = along(lasso, lasso->image) - along(lasso, w);
+    bool is_safe = w[j] == 1 && 4 * beyond * slope < (1 - beyond) * schur;
+    replace(n, is_safe ? beyond : 0, lasso->image, w);
     peas_lasso_changed(lasso, j);
-    peas_scale(n, -1 / schur, beta, x);
-    x[j] = 1 / schur;
+    store(lasso, &problem->columns, j, schur);
 
     double change = peas_largest(n, lasso->image),
            squares = peas_dot(n, lasso->image, lasso->image);
     total->changes += change;
     total->largest = peas_max(total->largest, change);
     total->squares += squares;
-    total->movement += squares * x[j] * x[j];
+    total->movement += squares / schur / schur;
     total->violation = peas_max(total->violation, violation);
     total->moved |= change > ROUNDING * size || tol > ROUNDING * size;
     problem->context->work += 4 * (double)n;
@@ -133,6 +177,7 @@ static peas_code step(peas_method *method, peas_solver *solver) {
     peas_context *context = solver->context;
     int n = problem->n;
     double began = context->work;
+    double allowed = (solver->now.k > 0 ? SWEEP_SHARE : FIRST_SWEEP_SHARE) * self->settings.budget;
     sweep total = {0};
     if (problem->inflated > 0 && solver->now.k >= MOST_INFLATED_SWEEPS)
         return give_up(self, solver, "coordinate descent found no feasible point of the dual");
@@ -140,10 +185,10 @@ static peas_code step(peas_method *method, peas_solver *solver) {
         return give_up(self, solver, "coordinate descent is slow");
     for (int j = 0; j < n; j++) {
         double change = solver->now.k == 0 && j > 0 ? total.changes / j : self->change;
-        if (!update(self, j, INNER_SHARE * change, &total))
+        if (!update(self, j, INNER_SHARE * change, solver->now.k > 0 ? BEYOND : 0, &total))
             return give_up(self, solver, "coordinate descent met a singular matrix");
-        solver->next[j] = problem->columns[peas_index(n, j, j)];
-        if (context->work - began > SWEEP_SHARE * self->settings.budget * (EARLY + (j + 1.0) / n))
+        solver->next[j] = problem->columns.diagonal[j];
+        if (context->work - began > allowed * (EARLY + (j + 1.0) / n))
             return give_up(self, solver, "coordinate descent is slow");
         if (j % PEAS_LINE == PEAS_LINE - 1) {
             context->poll(context);

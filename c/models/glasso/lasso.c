@@ -37,8 +37,12 @@ static double *column(const peas_lasso *self, int k) {
 }
 
 void peas_lasso_flush(peas_lasso *self) {
-    for (int k = 0; self->first < self->end && k < self->n; k++)
+    enum { AHEAD = 8 };
+    for (int k = 0; self->first < self->end && k < self->n; k++) {
+        for (int i = self->first; k + AHEAD < self->n && i < self->end; i += PEAS_LINE)
+            __builtin_prefetch(column(self, k + AHEAD) + i, 1);
         peas_lasso_update_rows(self, k);
+    }
     self->first = self->end;
 }
 
@@ -134,8 +138,13 @@ PEAS_VECTORIZED static void gather(peas_lasso *self, const double *s, const doub
         peas_lasso_update_rows(self, set[k]);
         for (int i = 0; i < PEAS_LINE; i++)
             target[stride - PEAS_LINE + i] = 0;
-        for (int i = 0; i < count; i++)
+        for (int i = 0; i <= k; i++)
             target[i] = source[set[i]];
+    }
+    for (int k = 0; k < count; k++) {
+        double *target = self->gram + peas_index(stride, 0, k);
+        for (int i = k + 1; i < count; i++)
+            target[i] = self->gram[peas_index(stride, k, i)];
         subtract(stride, self->weights[k], target, self->residual);
     }
     self->context->work += (double)count * stride;
@@ -203,12 +212,12 @@ static double solve_in_place(peas_lasso *self, int j, const double *s, const dou
     self->penalties[j] = INFINITY;
     double largest = glasso_bcd(self, n, self->w, self->beta, tol);
     peas_combine(n, 1, s, -1, self->residual, self->image);
+    choose(self, s, INFINITY);
     return largest;
 }
 
 double peas_lasso_solve(peas_lasso *self, int j, const double *s, const double *alpha, double tol) {
     double largest = 0;
-    choose(self, s, INFINITY);
     for (int round = 1; self->count < DENSE * self->n; round++) {
         gather(self, s, alpha);
         largest = glasso_bcd(self, self->count, self->gram, self->weights, tol);

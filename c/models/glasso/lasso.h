@@ -30,7 +30,7 @@ struct peas_lasso {
 
     double *beta;    /* the start, and then the answer */
     double *image;   /* W β */
-    int *set, count; /* the working set in ascending order, which holds the support of β */
+    int *set, count; /* ascending: the support of β, and during a solve the working set */
 
     double *residual, *weights, *penalties, *inverses; /* on the working set */
     int *order;                                        /* of a pass */
