@@ -9,12 +9,13 @@
 
 /* φ, for a row of the weight w. */
 typedef enum {
-    PEAS_LINEAR,       /* w s²/2; with w = 0, s = 0 */
-    PEAS_NONNEGATIVE,  /* −w log s on s ≥ 0 */
-    PEAS_ENTROPY,      /* w s log s on s ≥ 0 */
-    PEAS_EXPONENTIAL,  /* w exp(−s) */
-    PEAS_SECOND_ORDER, /* the first row is at least the norm of the others */
-    PEAS_SEMIDEFINITE, /* −w log det S on S ⪰ 0 */
+    PEAS_LINEAR,         /* w s²/2; with w = 0, s = 0 */
+    PEAS_NONNEGATIVE,    /* −w log s on s ≥ 0 */
+    PEAS_ENTROPY,        /* w s log s on s ≥ 0 */
+    PEAS_EXPONENTIAL,    /* w exp(−s) */
+    PEAS_SECOND_ORDER,   /* the first row is at least the norm of the others */
+    PEAS_SEMIDEFINITE,   /* −w log det S on S ⪰ 0 */
+    PEAS_MATRIX_ENTROPY, /* w tr(S log S) on S ⪰ 0 */
     PEAS_NO_CONE,
 } peas_cone_kind;
 
@@ -60,8 +61,8 @@ typedef struct {
     /* The rest is for a cone whose W is dense, and which is therefore condensed out of the linear
      * system. One of Δs and Δy is then given, and the cone answers with the other. */
 
-    /* Takes the rows Fᵢ through which unknowns of the system give Δs, or with `dual` Δy, and may
-     * reorder their nodes. Returns the work of an iteration. */
+    /* Takes the rows Fᵢ through which unknowns of the system give Δs, or with `dual` Δy, which it
+     * keeps, and may reorder their nodes. Returns the work of an iteration. */
     double (*condense)(peas_cone *self, bool dual, const peas_compressed *rows, int *nodes);
     /* The lower triangle of out = F W⁻¹ Fᵀ, or with `dual` F W Fᵀ */
     void (*schur)(peas_cone *self, double *out);
@@ -90,6 +91,7 @@ peas_cone *peas_linear_cone(peas_cone rows);
 peas_cone *peas_orthant(peas_cone rows, peas_cone_kind kind);
 peas_cone *peas_second_order_cone(peas_cone rows);
 peas_cone *peas_semidefinite_cone(peas_cone rows, int order);
+peas_cone *peas_matrix_entropy_cone(peas_cone rows, int order);
 
 /* ⟨s, y⟩ after a step. */
 double peas_pairing(const peas_cone *self, peas_sides lengths);

@@ -117,8 +117,10 @@ void peas_add(peas_program *program, peas_line line, double a, peas_operand x) {
     }
 }
 
-static peas_line semidefinite_line(peas_program *program, int order, double weight) {
-    return new_line(program, (peas_row){PEAS_SEMIDEFINITE, order, weight, 0},
+static peas_line matrix_line(peas_program *program, peas_cone_kind kind, int order, double weight) {
+    return new_line(program,
+                    (peas_row){kind == PEAS_ENTROPY ? PEAS_MATRIX_ENTROPY : PEAS_SEMIDEFINITE,
+                               order, weight, 0},
                     (peas_line){0, order, order, PEAS_EIGENVALUES});
 }
 
@@ -126,10 +128,10 @@ peas_line peas_constrain(peas_program *program, peas_cone_kind kind, double weig
                          peas_operand x) {
     bool spectral = x.aspect != PEAS_ENTRIES && !is_number(x) && kind != PEAS_LINEAR &&
                     kind != PEAS_SECOND_ORDER;
-    program->refused |= spectral && (kind != PEAS_NONNEGATIVE || x.aspect != PEAS_EIGENVALUES);
+    program->refused |= spectral && (kind == PEAS_EXPONENTIAL || x.aspect != PEAS_EIGENVALUES);
     if (program->refused)
         return PEAS_COST;
-    peas_line line = spectral ? semidefinite_line(program, x.rows, weight)
+    peas_line line = spectral ? matrix_line(program, kind, x.rows, weight)
                               : new_line(program, (peas_row){kind, 0, weight, 0},
                                          (peas_line){0, x.rows, x.cols, x.aspect});
     peas_add(program, line, a, x);
@@ -146,7 +148,7 @@ peas_line peas_at_least_zero(peas_program *program, double a, peas_operand x, do
 /* For singular values, [t I, xᵀ; x, t I] ⪰ 0. */
 void peas_bound_sizes(peas_program *program, peas_operand x, peas_operand t) {
     if (x.aspect == PEAS_SINGULAR_VALUES) {
-        peas_line line = semidefinite_line(program, x.rows + x.cols, 0);
+        peas_line line = matrix_line(program, PEAS_NONNEGATIVE, x.rows + x.cols, 0);
         peas_add(program, line, 1, t);
         put_block(program, line, x.cols, 0, x.rows, x.cols, 1, x);
         return;
@@ -197,7 +199,7 @@ peas_operand peas_level(peas_program *program, double weight) {
 peas_operand peas_bound_inverse(peas_program *program, peas_operand x) {
     int n = x.rows;
     peas_operand t = peas_unknown(program, x);
-    peas_line line = semidefinite_line(program, 2 * n, 0);
+    peas_line line = matrix_line(program, PEAS_NONNEGATIVE, 2 * n, 0);
     put_block(program, line, 0, 0, n, n, 1, t);
     put_block(program, line, n, 0, n, n, 1, peas_constant(1));
     put_block(program, line, n, n, n, n, 1, x);

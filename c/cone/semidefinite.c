@@ -6,7 +6,7 @@
  * where ΔX₀ ΔS₀ is the second-order term of the predictor. */
 #include <math.h>
 
-#include "cone/cone.h"
+#include "cone/packed.h"
 #include "cone/schur.h"
 #include "matrix/factor.h"
 #include "matrix/matrix.h"
@@ -34,35 +34,6 @@ static size_t entries(const semidefinite *self) {
     return (size_t)self->n * (size_t)self->n;
 }
 
-static void unpack_lower(int n, const double *packed, double *out) {
-    for (int j = 0; j < n; packed += n - j, j++) {
-        peas_scale(n - j, M_SQRT1_2, packed, out + peas_index(n, j, j));
-        out[peas_index(n, j, j)] = *packed;
-    }
-}
-
-static void unpack(int n, const double *packed, double *out) {
-    unpack_lower(n, packed, out);
-    peas_mirror(n, out);
-}
-
-static void identity(const peas_cone *cone, double *out) {
-    int n = ((const semidefinite *)cone)->n;
-    peas_fill(cone->size, 0, out);
-    for (int j = 0; j < n; j++)
-        out[peas_packed_index(n, j, j)] = 1;
-}
-
-/* By Gershgorin's circles. */
-static double margin(peas_cone *cone, const double *v) {
-    const semidefinite *self = (semidefinite *)cone;
-    double least = INFINITY, *a = self->scratch[0];
-    unpack(self->n, v, a);
-    for (int j = 0; j < self->n; j++, a += self->n)
-        least = peas_min(least, a[j] + fabs(a[j]) - peas_absolute_sum(self->n, a));
-    return least;
-}
-
 static void begin(peas_cone *cone) {
     semidefinite *self = (semidefinite *)cone;
     double **arrays[] = {&self->x,      &self->inverse, &self->x_factor,   &self->s_factor,
@@ -75,8 +46,8 @@ static void begin(peas_cone *cone) {
 static bool scale(peas_cone *cone) {
     semidefinite *self = (semidefinite *)cone;
     int n = self->n;
-    unpack(n, self->dual ? cone->s : cone->y, self->x);
-    unpack_lower(n, self->dual ? cone->y : cone->s, self->s_factor);
+    peas_unpack_whole(n, self->dual ? cone->s : cone->y, self->x);
+    peas_unpack_lower(n, self->dual ? cone->y : cone->s, self->s_factor);
     peas_copy(entries(self), self->x, self->x_factor);
     if (peas_signed_cholesky(n, n, 0, self->x_factor) != PEAS_OK ||
         peas_signed_cholesky(n, n, 0, self->s_factor) != PEAS_OK)
@@ -90,7 +61,7 @@ static void times_packed(const semidefinite *self, double a, const double *left,
                          double *out) {
     size_t n = self->n;
     if (peas_count_above(self->base.size, s, 0) * SPARSE > self->base.size) {
-        unpack(self->n, s, self->scratch[0]);
+        peas_unpack_whole(self->n, s, self->scratch[0]);
         peas_product(false, false, self->n, self->n, self->n, a, left, self->scratch[0], 1, out);
         return;
     }
@@ -111,7 +82,7 @@ static void aim(peas_cone *cone, double mu, double share) {
     self->corrected = share != 0;
     if (!self->corrected)
         return;
-    unpack(self->n, self->dual ? cone->ds : cone->dy, self->scratch[1]);
+    peas_unpack_whole(self->n, self->dual ? cone->ds : cone->dy, self->scratch[1]);
     peas_fill(entries(self), 0, self->second);
     times_packed(self, -share, self->scratch[1], self->dual ? cone->dy : cone->ds, self->second);
 }
@@ -148,7 +119,7 @@ static void answer(peas_cone *cone, const double *given, bool aimed, bool whole,
 
 static double longest(const semidefinite *self, const double *factor, const double *change,
                       double most) {
-    unpack_lower(self->n, change, self->scratch[0]);
+    peas_unpack_lower(self->n, change, self->scratch[0]);
     return 1 / peas_max(1 / most, -peas_least_relative_eigenvalue(self->n, self->scratch[0], factor,
                                                                   self->scratch[1]));
 }
@@ -183,6 +154,8 @@ static double condense(peas_cone *cone, bool dual, const peas_compressed *rows, 
         count += !touched[rows->indices[at]];
         touched[rows->indices[at]] = true;
     }
+    peas_compressed used = *rows;
+    peas_release_compressed(cone->context, &used);
     self->touched = count * SPARSE <= cone->size ? touched : NULL;
     return work + n * n * (100 + PEAS_PRODUCT_WORK * n * (self->touched ? 4 : 10));
 }
@@ -193,8 +166,19 @@ static void schur(peas_cone *cone, double *out) {
 }
 
 peas_cone *peas_semidefinite_cone(peas_cone rows, int order) {
-    static const peas_cone_class class = {identity, margin, begin, scale,    aim,   reach, gap,
-                                          NULL,     value,  NULL,  condense, schur, answer};
+    static const peas_cone_class class = {peas_packed_identity,
+                                          peas_packed_margin,
+                                          begin,
+                                          scale,
+                                          aim,
+                                          reach,
+                                          gap,
+                                          NULL,
+                                          value,
+                                          NULL,
+                                          condense,
+                                          schur,
+                                          answer};
     semidefinite *self = peas_object(rows.context, sizeof *self);
     *self = (semidefinite){rows, .n = order};
     self->base.class = &class;

@@ -128,16 +128,17 @@ static void make_cones(peas_conic *conic, const peas_program *program) {
     }
     for (int first = 0; first < m;) {
         const peas_row *row = &program->rows[conic->sources[first]];
-        int size = row->kind == PEAS_SEMIDEFINITE ? (int)peas_packed_size(row->order) : row->order;
+        int size = row->kind >= PEAS_SEMIDEFINITE ? (int)peas_packed_size(row->order) : row->order;
         while (row->order == 0 && first + size < m &&
                program->rows[conic->sources[first + size]].kind == row->kind)
             size++;
         peas_cone rows = {NULL, context, first, size, .weights = weights + first};
         conic->cones[conic->count++] =
-            row->kind == PEAS_LINEAR         ? peas_linear_cone(rows)
-            : row->kind == PEAS_SECOND_ORDER ? peas_second_order_cone(rows)
-            : row->kind == PEAS_SEMIDEFINITE ? peas_semidefinite_cone(rows, row->order)
-                                             : peas_orthant(rows, row->kind);
+            row->kind == PEAS_LINEAR           ? peas_linear_cone(rows)
+            : row->kind == PEAS_SECOND_ORDER   ? peas_second_order_cone(rows)
+            : row->kind == PEAS_SEMIDEFINITE   ? peas_semidefinite_cone(rows, row->order)
+            : row->kind == PEAS_MATRIX_ENTROPY ? peas_matrix_entropy_cone(rows, row->order)
+                                               : peas_orthant(rows, row->kind);
         first += size;
     }
 }

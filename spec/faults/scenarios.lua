@@ -46,7 +46,24 @@ local custom = fn.custom {
 local smooth = fn.schatten(4)
 local decomposed = peas.decompose(T, "singular_values")
 
+local unknown = peas.variable(3, "symmetric")
+local cones = fn.von_neumann():at(unknown)
+  + fn.max_eigenvalue():at(unknown)
+  + fn.l2():at(unknown - 1)
+
 local scenarios = {
+  interior = solve(cones, { method = "interior", tol = 1e-8 }),
+  sparse_factor = function()
+    local D = matrix.sparse(matrix.eye(300)):diff()
+    local Q = D:t() * D
+    return outcome(
+      peas.solve(
+        fn.quadratic(Q * Q, matrix.randn(300, 1, 6)) + fn.box(-1, 1),
+        matrix.zeros(300, 1),
+        { method = "interior" }
+      )
+    )
+  end,
   eigenvalue_prox = prox(fn.von_neumann() + fn.nuclear(0.1), A),
   singular_prox = prox(fn.schatten(1.5, 1e-9), low_rank),
   sum_prox = prox(fn.spectral_ball(1) + fn.l1(0.1) + fn.nonnegative(), T),

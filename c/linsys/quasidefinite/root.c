@@ -4,15 +4,16 @@
 #include "matrix/matrix.h"
 #include "matrix/vector.h"
 
-/* A semidefinite matrix has a factor once its diagonal is raised by a few roundings. */
+/* If rounding spoils the factor of a singular matrix, its diagonal is raised by this share. */
 #define FIRST_SHIFT 1e-15
 
-/* The triangle of q at a unit diagonal, with unknown i at places[i]. */
+/* The triangle of q at a diagonal near 1, with unknown i at places[i]. */
 static peas_compressed triangle(peas_context *context, const peas_sparse *q, const double *sizes,
                                 const int *places) {
     peas_triplets list = {context, .most = PEAS_MAX_ENTRIES};
     for (int i = 0; i < q->rows; i++)
-        peas_append(&list, i, i, 1);
+        peas_append(&list, places[i], places[i],
+                    sizes[i] > 0 ? peas_sparse_find(q, i, i)->value / sizes[i] / sizes[i] : 1);
     for (const peas_triplet *e = q->entries; e < q->entries + q->count; e++)
         if (places[e->row] > places[e->col] && e->value != 0)
             peas_append(&list, places[e->row], places[e->col],
@@ -21,26 +22,32 @@ static peas_compressed triangle(peas_context *context, const peas_sparse *q, con
     return peas_transposed(context, &lower);
 }
 
-static bool is_definite(peas_cholmod *cholmod, const peas_compressed *a, double shift) {
-    for (int j = 0; j < a->rows; j++)
-        a->values[a->starts[j]] = 1 + shift;
-    if (!peas_all_finite(a->starts[a->rows], a->values) || !peas_cholmod_factorize(cholmod))
+/* Whether a row of the factor is no more than rounding and the shift can cause. */
+static bool is_null(const peas_compressed *l, int j, double shift) {
+    const double *row = l->values + l->starts[j];
+    double size = fabs(*row) * (1 + peas_dot(peas_row_length(l, j) - 1, row + 1, row + 1));
+    return size <= 2 * shift + FIRST_SHIFT * 4 * l->rows;
+}
+
+static bool is_semidefinite(peas_cholmod *cholmod) {
+    if (!peas_cholmod_factorize(cholmod))
         return false;
     peas_compressed l = peas_cholmod_factor(cholmod);
     for (int j = 0; j < l.rows; j++)
-        if (!(l.values[l.starts[j]] > 0))
+        if (!(l.values[l.starts[j]] > 0 || is_null(&l, j, 0)))
             return false;
     return true;
 }
 
-/* A row of the factor that is no more than the shift can cause belongs to the null space. */
 peas_code peas_sparse_root(peas_context *context, const peas_sparse *q, double tolerance,
                            peas_sparse *root) {
     int n = q->rows, *order = peas_integers(context, n), *places = peas_integers(context, n);
-    double *sizes = peas_doubles(context, n), nonzeros, multiplications, shift = FIRST_SHIFT;
+    double *sizes = peas_doubles(context, n), nonzeros, multiplications, shift = 0;
     for (int i = 0; i < n; i++) {
         const peas_triplet *diagonal = peas_sparse_find(q, i, i);
-        sizes[i] = diagonal ? sqrt(diagonal->value) : 0;
+        if (diagonal && diagonal->value < 0)
+            return PEAS_NOT_POSITIVE;
+        sizes[i] = diagonal && diagonal->value > 0 ? exp2(round(log2(diagonal->value) / 2)) : 0;
         places[i] = i;
     }
     peas_compressed a = triangle(context, q, sizes, places);
@@ -53,10 +60,17 @@ peas_code peas_sparse_root(peas_context *context, const peas_sparse *q, double t
     peas_cholmod *cholmod = peas_cholmod_new(context, &a, false);
     if (!cholmod)
         return PEAS_UNSUPPORTED;
-    for (; !is_definite(cholmod, &a, shift); shift *= 10) {
+    if (!peas_all_finite(a.starts[n], a.values))
+        return PEAS_NOT_POSITIVE;
+    peas_cholmod_bound_pivots(cholmod, FIRST_SHIFT * FIRST_SHIFT);
+    while (!is_semidefinite(cholmod)) {
         context->poll(context);
         if (shift > tolerance)
             return PEAS_NOT_POSITIVE;
+        double before = shift;
+        shift = peas_max(10 * shift, FIRST_SHIFT);
+        for (int j = 0; j < n; j++)
+            a.values[a.starts[j]] *= (1 + shift) / (1 + before);
     }
     peas_compressed l = peas_cholmod_factor(cholmod);
     peas_triplets list = {context, .most = PEAS_MAX_ENTRIES};
@@ -64,8 +78,7 @@ peas_code peas_sparse_root(peas_context *context, const peas_sparse *q, double t
     for (int j = 0; j < n; j++) {
         const double *row = l.values + l.starts[j];
         size_t others = peas_row_length(&l, j) - 1;
-        if (sizes[order[j]] == 0 ||
-            *row * (1 + peas_dot(others, row + 1, row + 1)) <= shift + FIRST_SHIFT * 4 * n)
+        if (sizes[order[j]] == 0 || is_null(&l, j, shift))
             continue;
         for (size_t k = 0; k <= others; k++) {
             int col = order[l.indices[l.starts[j] + k]];
@@ -75,5 +88,5 @@ peas_code peas_sparse_root(peas_context *context, const peas_sparse *q, double t
     }
     peas_merge_repeats(&list);
     *root = (peas_sparse){rank > 0 ? rank : 1, n, list.count, list.entries};
-    return peas_all_finite(n, sizes) ? PEAS_OK : PEAS_NOT_POSITIVE;
+    return PEAS_OK;
 }

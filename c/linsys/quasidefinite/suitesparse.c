@@ -93,6 +93,10 @@ peas_cholmod *peas_cholmod_new(peas_context *context, const peas_compressed *mat
     return self->factor ? self : NULL;
 }
 
+void peas_cholmod_bound_pivots(peas_cholmod *self, double least) {
+    self->common.dbound = least;
+}
+
 /* CHOLMOD starts four threads of OpenMP for short loops, which only hinder those of OpenBLAS. */
 bool peas_cholmod_factorize(peas_cholmod *self) {
     for (size_t at = 0; self->mirrors && at < self->input.nzmax; at++)
@@ -103,7 +107,7 @@ bool peas_cholmod_factorize(peas_cholmod *self) {
     bool done = cholmod_factorize(&self->input, self->factor, &self->common);
     if (levels >= 0)
         self->set_levels(levels);
-    return done && self->common.status == CHOLMOD_OK && self->factor->minor == self->factor->n;
+    return done && self->common.status >= CHOLMOD_OK && self->factor->minor == self->factor->n;
 }
 
 peas_compressed peas_cholmod_factor(const peas_cholmod *self) {
@@ -144,6 +148,8 @@ peas_cholmod *peas_cholmod_new(peas_context *context, const peas_compressed *mat
                                bool supernodal) {
     return NULL;
 }
+
+void peas_cholmod_bound_pivots(peas_cholmod *self, double least) {}
 
 bool peas_cholmod_factorize(peas_cholmod *self) {
     return false;

@@ -15,6 +15,8 @@ typedef struct peas_cholmod peas_cholmod;
  * have supernodes. NULL if memory runs out. */
 peas_cholmod *peas_cholmod_new(peas_context *context, const peas_compressed *matrix,
                                bool supernodal);
+/* From now on, a pivot below this size takes it, and keeps its sign. */
+void peas_cholmod_bound_pivots(peas_cholmod *self, double least);
 /* From the values that the matrix has now. Fails at a pivot that is 0, or negative in a supernode.
  */
 bool peas_cholmod_factorize(peas_cholmod *self);

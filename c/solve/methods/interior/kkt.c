@@ -106,7 +106,6 @@ static double condense(peas_kkt *self) {
         peas_compressed rows = peas_compress(&list, count, cone->size);
         work += cone->class->condense(cone, self->blocks[c].dual, &rows, nodes);
         self->matrix.cliques[c] = (peas_clique){count, nodes, self->blocks[c].dual ? -1 : 1, NULL};
-        peas_release_compressed(context, &rows);
     }
     peas_release_compressed(context, &columns);
     context->release(context, list.entries);
