@@ -32,9 +32,9 @@ enum { SMALL_ORDER = 500, SMALL_SHARE = 4, CHEAP = 60, DEAR = 600 };
 /* Newton's method is quick from about this residual on, so ADMM gets some time to reach it. */
 #define NEAR 0.01
 
-/* The interior-point method is expected to take so many iterations, and runs at once if they cost
- * no more than so many of ADMM. */
-enum { PATH_STEPS = 20, AT_ONCE = 1000 };
+/* The interior-point method is expected to take so many iterations. It runs at once if they cost no
+ * more than so many of ADMM, which is quickest where no two constraints share an unknown. */
+enum { PATH_STEPS = 20, OVERLAPPING = 1000, DISJOINT = 150 };
 /* Its price is found at the start if the conic form has at most this many entries, and otherwise
  * once the run has spent this much work for each. */
 #define FIRST_ENTRIES 4e6
@@ -149,6 +149,14 @@ static bool is_constrained(const peas_problem *problem) {
     return false;
 }
 
+static bool rows_overlap(peas_problem *problem) {
+    peas_coupling *a = peas_stack_coupling(problem, PEAS_MAPPED);
+    double *ones = a->scratch(a, 0), *counts = a->scratch(a, 1);
+    peas_fill(a->lengths[PEAS_ROWS], 1, ones);
+    a->cross(a, PEAS_ROWS, PEAS_PATTERN, ones, counts);
+    return peas_largest(a->lengths[PEAS_COLUMNS], counts) > 1;
+}
+
 static peas_code start(peas_method *method, peas_solver *solver) {
     automatic *self = (automatic *)method;
     peas_problem *problem = solver->problem;
@@ -158,7 +166,9 @@ static peas_code start(peas_method *method, peas_solver *solver) {
     self->first_step = problem->admm_step;
     problem->most_work = self->due = 0;
     if (self->alone || (!problem->warm && !solver->settings.gap && is_constrained(problem) &&
-                        affords(self, solver, AT_ONCE * first_estimates(problem, &least))))
+                        affords(self, solver,
+                                (rows_overlap(problem) ? OVERLAPPING : DISJOINT) *
+                                    first_estimates(problem, &least))))
         return begin_interior(self, solver);
     return begin_splitting(self, solver);
 }
