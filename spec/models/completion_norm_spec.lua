@@ -3,6 +3,8 @@ local Cells = require "peas.models.completion.cells"
 local matrix = require "peas.matrix"
 local norm = require "peas.models.completion.norm"
 
+local polish = require "peas.models.completion.polish"
+
 local ORDER = 60
 
 -- A matrix with these singular values, by the index from 1.
@@ -80,4 +82,25 @@ describe("the bounds on the spectral norm", function()
       assert.is_true(norm.by_lanczos(Cells.new(S), S:values(), nil, wish) >= R:singular_values()[1])
     end
   end)
+end)
+
+it("polishing moves the leading singular values to mu, up to the square of their miss", function()
+  local S = matrix.sparse(with_spectrum(function(i)
+    return i <= 5 and 1 or 0.4
+  end, 1):hadamard(matrix.rand(ORDER, 75, 2):greater(0.3)))
+  local cells, R, misses = Cells.new(S), S:values(), {}
+  local function values_of(entries)
+    return require("peas.core").thin
+      .observed(entries, S)
+      :dense()
+      :singular_values()
+      :slice(1, 3, 1, 1)
+  end
+  local mu = values_of(R):sum() / 3
+  for round = 1, 3 do
+    misses[round] = (values_of(R) / mu - 1):abs():max()
+    R = polish(cells, R, norm.leading(cells, R, 3), { mu = mu, share = 1e-9, deadline = math.huge })
+  end
+  assert.is_true(misses[1] > 1e-3)
+  assert.is_true(misses[2] < 10 * misses[1] ^ 2 and misses[3] < 10 * misses[2] ^ 2)
 end)

@@ -114,6 +114,16 @@ function norm.by_gram(cells, values)
   return ROUNDING * math.sqrt(math.max(0, (cells:gram(values):eigenvalues():max())))
 end
 
+--- The leading eigenvectors of G, as rows.
+---@param cells peas.ObservedCells
+---@param values peas.Matrix
+---@param count integer
+---@return peas.Matrix
+function norm.leading(cells, values, count)
+  local _, vectors = (-cells:gram(values)):eigh()
+  return vectors:slice(1, vectors.rows, 1, count):t()
+end
+
 ---@class peas.NormWish
 ---@field goal number a bound that is good enough
 ---@field seed integer of the random starts
