@@ -3,6 +3,7 @@
 #include <float.h>
 #include <math.h>
 
+#include "matrix/machine/parallel.h"
 #include "matrix/vector.h"
 
 /* The history is read once to fit and once to extrapolate, in blocks that stay in the cache. */
@@ -65,34 +66,73 @@ static size_t block_length(size_t first, size_t n) {
     return n - first < BLOCK ? n - first : BLOCK;
 }
 
+/* What a pass over the history works on, and what each of its parts adds up. */
+typedef struct {
+    double square, row[MEMORY], products[MEMORY];
+} sums;
+
+typedef struct {
+    peas_anderson *anderson;
+    double *z;
+    const double *r, *weights;
+    double norm;
+    int count, slot;
+    sums *sums;
+} pass;
+
+static void remember_part(void *job, peas_part part) {
+    const pass *p = job;
+    const peas_anderson *anderson = p->anderson;
+    size_t size = anderson->size, end = peas_part_end(part, size);
+    double change[BLOCK];
+    sums own = {0};
+    for (size_t at = peas_part_first(part, size); at < end; at += BLOCK) {
+        size_t n = block_length(at, end), place = (size_t)p->slot * size + at;
+        double *z = p->z + at;
+        const double *r = p->r + at;
+        peas_combine(n, 1, z, 1, r, z);
+        store_change(n, z, anderson->plain + at, 1 / p->norm, anderson->plains + place, change);
+        own.square += peas_dot(n, change, change);
+        store_change(n, r, anderson->residual + at, 1 / p->norm, anderson->residuals + place,
+                     change);
+        for (int i = 0; i < p->count; i++)
+            add_dots(n, anderson->residuals + (size_t)i * size + at, change, r, &own.row[i],
+                     &own.products[i]);
+    }
+    p->sums[part.index] = own;
+}
+
 /* Makes z the plain step, and stores the differences to the last one. `products` gets the inner
  * products of r with the first `count` differences. */
-static void remember(peas_anderson *anderson, double *z, const double *r, double norm, int count,
-                     double *products) {
-    int slot = (anderson->seen - 1) % anderson->depth;
-    double change[BLOCK], row[MEMORY] = {0}, square = 0;
-    size_t size = anderson->size;
+static void remember(pass job, int parts, double *products) {
+    peas_anderson *anderson = job.anderson;
+    sums all[PEAS_MOST_PARTS];
+    double row[MEMORY] = {0}, square = 0;
     if (!anderson->plains) {
-        size_t history = (size_t)anderson->depth * size;
+        size_t history = (size_t)anderson->depth * anderson->size;
         anderson->plains =
             anderson->context->allocate(anderson->context, 2 * history, sizeof(float));
         anderson->residuals = anderson->plains + history;
     }
-    for (size_t at = 0; at < anderson->size; at += BLOCK) {
-        size_t n = block_length(at, anderson->size);
-        peas_combine(n, 1, z + at, 1, r + at, z + at);
-        store_change(n, z + at, anderson->plain + at, 1 / norm,
-                     anderson->plains + (size_t)slot * size + at, change);
-        square += peas_dot(n, change, change);
-        store_change(n, r + at, anderson->residual + at, 1 / norm,
-                     anderson->residuals + (size_t)slot * size + at, change);
-        for (int i = 0; i < count; i++)
-            add_dots(n, anderson->residuals + (size_t)i * size + at, change, r + at, &row[i],
-                     &products[i]);
+    job.sums = all;
+    peas_parallel(parts, remember_part, &job);
+    for (const sums *own = all; own < all + parts; own++) {
+        square += own->square;
+        peas_combine(MEMORY, 1, row, 1, own->row, row);
+        peas_combine(MEMORY, 1, products, 1, own->products, products);
     }
-    anderson->squares[slot] = square;
-    for (int i = 0; i < count; i++)
-        anderson->gram[i][slot] = anderson->gram[slot][i] = row[i];
+    anderson->squares[job.slot] = square;
+    for (int i = 0; i < job.count; i++)
+        anderson->gram[i][job.slot] = anderson->gram[job.slot][i] = row[i];
+}
+
+static void extrapolate_part(void *job, peas_part part) {
+    const pass *p = job;
+    size_t size = p->anderson->size, end = peas_part_end(part, size);
+    for (size_t at = peas_part_first(part, size); at < end; at += BLOCK)
+        for (int i = 0; i < p->count; i++)
+            subtract(block_length(at, end), p->weights[i],
+                     p->anderson->plains + (size_t)i * size + at, p->z + at);
 }
 
 /* Solves the normal equations in place, by elimination. A regularization makes them positive
@@ -124,7 +164,10 @@ bool peas_anderson_step(peas_anderson *anderson, double *z, const double *r, dou
         return false;
     }
     double weights[MEMORY] = {0}, jump = 0;
-    remember(anderson, z, r, norm, count, weights);
+    pass job = {
+        anderson, z, r, weights, norm, count, .slot = (anderson->seen - 1) % anderson->depth};
+    int parts = peas_parts(anderson->depth * (double)size);
+    remember(job, parts, weights);
     fit(anderson, count, weights);
     for (int i = 0; i < count; i++)
         jump += fabs(weights[i]) * sqrt(anderson->squares[i]);
@@ -133,10 +176,7 @@ bool peas_anderson_step(peas_anderson *anderson, double *z, const double *r, dou
         anderson->seen = 1;
         return false;
     }
-    for (size_t at = 0; at < size; at += BLOCK)
-        for (int i = 0; i < count; i++)
-            subtract(block_length(at, size), weights[i], anderson->plains + (size_t)i * size + at,
-                     z + at);
+    peas_parallel(parts, extrapolate_part, &job);
     anderson->seen++;
     return true;
 }
