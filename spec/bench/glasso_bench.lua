@@ -29,24 +29,39 @@ local stocks = problems.file "covariance/stocks_452.csv"
 local rows = {
   { "452 stocks", stocks, 0.3, minimum = 410.9222724475 },
   { "452 stocks", stocks, 0.1, minimum = 319.7217752109 },
-  { "452 stocks", stocks, 0.02, minimum = 253.9163956676 },
+  { "452 stocks", stocks, 0.02, minimum = 253.9163956676, slow = true },
   { "1000 genes", leukaemia, 0.6 },
-  { "1000 genes", leukaemia, 0.3 },
-  { "chain of 2000", chain, 0.15, target = 80 },
+  { "1000 genes", leukaemia, 0.3, slow = true },
+  { "chain of 2000", chain, 0.15, target = 200, slow = true },
 }
 rows = stocks and rows or { table.unpack(rows, 4) }
-local product = 1
+local product, compared = 1, 0
 for _, row in ipairs(rows) do
+  local solve = solver(matrix.read(row[2]), row[3])
   row.label = ("%s, alpha = %g"):format(row[1], row[3])
-  product = product
-    * compare(
-      row.label,
-      { at_least = row.target or 15 },
-      solver(matrix.read(row[2]), row[3]),
-      harness.peer("Rscript", PEERS .. "glasso.R", row[2], row[3])
-    )
+  if row.slow and not harness.flag "--slow" then
+    harness.report(row.label .. ", seconds", (harness.time(3, solve)), {})
+  else
+    local seconds, value = harness.peer("Rscript", PEERS .. "glasso.R", row[2], row[3])
+    product = product * compare(row.label, { at_least = row.target or 30 }, solve, seconds, value)
+    compared = compared + 1
+  end
 end
-harness.report(("geometric mean of %d"):format(#rows), product ^ (1 / #rows), { at_least = 35 })
+harness.report(
+  ("geometric mean of %d"):format(compared),
+  product ^ (1 / compared),
+  { at_least = 60 }
+)
+
+harness.title "A dense and ill-conditioned answer: 300 genes at alpha = 0.01"
+local few, times = models.correlation(genes:slice(1, genes.rows, 1, 300)), {}
+for _, method in ipairs { "auto", "admm" } do
+  times[method] = harness.time(2, function()
+    return models.glasso(few, { alpha = 0.01, method = method })
+  end)
+end
+local both = ("%.3g s and %.3g s"):format(times.auto, times.admm)
+harness.report("auto over splitting", times.auto / times.admm, { at_most = 1.3 }, both)
 
 harness.title "The stocks against known minima, and times faster than scikit-learn"
 for _, row in ipairs(rows) do

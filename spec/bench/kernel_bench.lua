@@ -125,7 +125,7 @@ local info = peas.info()
 harness.title(("Kernels: %s, %d threads, %s"):format(info.processor, info.threads, info.blas))
 
 harness.title("One prox: times faster than NumPy")
-nuclear(10000, 100, 50, 4)
+nuclear(10000, 100, 50, 5)
 nuclear(1000, 1000, 500, 2)
 psd(1000, 5, 1.4)
 for _, name in ipairs({ "neg_logdet", "von_neumann" }) do

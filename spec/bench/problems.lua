@@ -33,11 +33,11 @@ function problems.corrupted(n)
   return L + matrix.rand(n, n, 3):greater(0.95):hadamard(100 * matrix.rand(n, n, 4) - 50)
 end
 
--- 10000x200 of rank 5 with gross errors in 5% of the cells, and its part of low rank.
-function problems.tall_corrupted()
-  local L = matrix.randn(10000, 5, 1) * matrix.randn(5, 200, 2)
-  local errors = 100 * matrix.rand(10000, 200, 4) - 50
-  return L + matrix.rand(10000, 200, 3):greater(0.95):hadamard(errors), L
+-- Rank 5 with gross errors in 5% of the cells, and its part of low rank.
+function problems.tall_corrupted(m, n)
+  local L = matrix.randn(m, 5, 1) * matrix.randn(5, n, 2)
+  local errors = 100 * matrix.rand(m, n, 4) - 50
+  return L + matrix.rand(m, n, 3):greater(0.95):hadamard(errors), L
 end
 
 -- Samples of the chain whose precision has 1.25 on the diagonal and -0.5 beside it.

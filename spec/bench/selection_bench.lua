@@ -83,3 +83,23 @@ for _, case in ipairs(cases) do
     ("%.3g s"):format(seconds)
   )
 end
+
+harness.title "Selection with more variables than rows"
+local tissue = problems.file "tables/tissue_189x300.csv"
+if tissue then
+  local X = matrix.read(tissue)
+  local run = models.glasso_select(X)
+  harness.report("189x300, seconds", run.seconds, {})
+  local whole = models.glasso_select(X, { exhaustive = true })
+  assert(run.status == "converged" and run.alpha == whole.alpha)
+  local detail = ("%.3g s"):format(whole.seconds)
+  harness.report(
+    "times faster than the whole path",
+    whole.seconds / run.seconds,
+    { at_least = 5 },
+    detail
+  )
+end
+local wide = models.glasso_select(problems.chain(2000, 200))
+assert(wide.status == "converged", wide.message)
+harness.report("a chain, 200x2000, seconds", wide.seconds, {}, ("%d edges"):format(#wide.edges))

@@ -16,8 +16,9 @@
 #define FIRST_CHANGE 0.01
 /* Its error changes the Schur complement by up to tol ‖β‖₁, which may be this share of it. */
 #define SCHUR_SHARE 0.25
-/* From the second sweep on, a column goes this share of its move beyond W β. That nearly halves the
- * sweeps on correlations of genes and stocks, and anything from 0.3 to 0.5 does as well. */
+/* From the second sweep on, a column goes beyond W β by a share of its move: that of its variance
+ * which the others explain, up to this. It nearly halves the sweeps on correlations of genes and
+ * stocks, and anything from 0.3 to 0.5 does as well. */
 #define BEYOND 0.38
 /* A diagonal entry above 1 falls until the Schur complement has this share left. If some are still
  * above 1 after so many sweeps, the box may hold no positive definite matrix. */
@@ -139,6 +140,7 @@ static bool update(bcd *self, int j, double tol, double beyond, sweep *total) {
     problem->inflated -= w[j] > 1 && diagonal == 1;
     peas_lasso_update_rows(lasso, j);
     lasso->image[j] = diagonal;
+    beyond = peas_clamp(1 - schur, 0, beyond);
     /* Going θ Δ beyond W β leaves a Schur complement above (1 + θ)((1 − θ) schur − 2 θ βᵀΔ), since
      * the old column had a positive one. */
     double slope = along(lasso, lasso->image) - along(lasso, w);

@@ -39,6 +39,9 @@ local certified = {}
 local PATIENCE = 8
 local NO_SOLUTION = "there is no solution: "
 
+--- By a model's own checks, those together with the checks of solve.
+local all_checks = setmetatable({}, { __mode = "k" })
+
 --- Begins the run of a model by checking the options: those of solve, and its own. The method is in
 --- both lists.
 ---@param given any
@@ -47,8 +50,8 @@ local NO_SOLUTION = "there is no solution: "
 ---@return peas.Builder
 ---@return table own
 function certified.begin(given, own, owner)
-  local all = merged(checks, own)
-  all.gap = nil
+  local all = all_checks[own] or merged(checks, own)
+  all_checks[own], all.gap = all, nil
   local options, specific = arguments.options(given, all, owner), {}
   for name in pairs(own) do
     specific[name], options[name] = options[name], name == "method" and options[name] or nil
