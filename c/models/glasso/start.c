@@ -77,7 +77,8 @@ static void shrink(peas_glasso *self, double share) {
 }
 
 /* Where few entries of S exceed α, the point of the box nearest to 0 is sparse, and often positive
- * definite. It is then near the answer, and has a cheap factor. */
+ * definite. It is then near the answer, and has a cheap factor, where a warm start would take a
+ * dense inverse. */
 static bool starts_sparse(peas_glasso *self) {
     double count = 0, logdet;
     shrink(self, 1);
@@ -123,18 +124,17 @@ static bool starts_cold(peas_glasso *self) {
 }
 
 /* Takes the start in `best` if it is better than the identity, which has the value n. A worse one
- * only misleads the sweeps. Returns whether it has given a W too. */
-static bool takes_start(peas_glasso *self) {
+ * only misleads the sweeps. Returns whether there is a W, which it makes unless one is `ready`. */
+static bool takes_start(peas_glasso *self, bool ready) {
     for (size_t i = 0; i < peas_glasso_entries(self); i++)
         self->best[i] = self->alpha[i] < INFINITY ? self->best[i] : 0;
     peas_compressed x = peas_sparsify(self->context, self->n, self->best, self->n);
-    peas_glasso_primal at = peas_glasso_evaluate(self, &x, true);
-    bool ready = false;
+    peas_glasso_primal at = peas_glasso_evaluate(self, &x, !ready);
     if (at.value < self->n) {
         self->value = at.value;
         peas_columns_set(&self->columns, &x);
         peas_expand(&x, at.multiple, self->best);
-        ready = starts_warm(self, &x);
+        ready = ready || starts_warm(self, &x);
     }
     peas_release_compressed(self->context, &x);
     return ready;
@@ -148,11 +148,11 @@ bool peas_glasso_start(peas_glasso *self, bool warm) {
     self->columns = peas_columns_new(self->context, n);
     self->lower = -INFINITY;
     self->value = n;
-    if (warm && takes_start(self))
-        return true;
+    bool ready = starts_sparse(self);
+    ready = warm ? takes_start(self, ready) : ready;
     if (self->value == n) {
         peas_compressed identity = peas_columns_point(self->context, &self->columns);
         peas_expand(&identity, 1, self->best);
     }
-    return starts_sparse(self) || starts_cold(self);
+    return ready || starts_cold(self);
 }
