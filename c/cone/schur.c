@@ -10,6 +10,8 @@
 
 /* A matrix within this share of each entry of a dyad is one. */
 #define DYAD_ERROR 1e-14
+/* The products of dyads are formed in so many columns at a time, from the diagonal down. */
+enum { PANEL = 64 };
 
 /* How X F Z is found where the later F need it. */
 typedef enum { BY_DYAD, BY_PRODUCT, BY_DOTS, BY_ENTRIES } formula;
@@ -132,16 +134,21 @@ static void form_dyads(peas_schur *self, const double *x, const double *z, doubl
     int n = self->n, p = self->dyads, m = self->count;
     double *xv = peas_workspace(self->context, &self->images, 2 * (size_t)n * p),
            *zv = xv + (size_t)n * p;
-    double *gram = peas_workspace(self->context, &self->gram, (size_t)p * p);
+    double *gram = peas_workspace(self->context, &self->gram, (size_t)p * PANEL);
     peas_product(false, false, n, p, n, 1, x, self->vectors, 0, xv);
     peas_product(false, false, n, p, n, 1, z, self->vectors, 0, zv);
-    peas_block_product(p, p, n, 1, (peas_block){self->vectors, n, true}, (peas_block){xv, n, false},
-                       0, out, m);
-    peas_product(true, false, p, p, n, 1, self->vectors, zv, 0, gram);
     for (int b = 0; b < p; b++, xv += n, zv += n, out += m) {
+        if (b % PANEL == 0) {
+            peas_block later = {self->vectors + peas_index(n, 0, b), n, true};
+            int width = p - b < PANEL ? p - b : PANEL;
+            peas_block_product(p - b, width, n, 1, later, (peas_block){xv, n, false}, 0, out + b,
+                               m);
+            peas_block_product(p - b, width, n, 1, later, (peas_block){zv, n, false}, 0, gram + b,
+                               p);
+        }
         for (int a = b; a < m; a++) {
             const member *f = &self->members[a];
-            double sum = a < p ? f->sign * out[a] * gram[peas_index(p, a, b)] : 0;
+            double sum = a < p ? f->sign * out[a] * gram[peas_index(p, a, b % PANEL)] : 0;
             for (const peas_triplet *e = f->entries; a >= p && e < f->entries + f->count; e++)
                 sum += e->value * (xv[e->row] * zv[e->col] + xv[e->col] * zv[e->row]);
             out[a] = self->members[b].sign * sum;

@@ -37,6 +37,7 @@ end
 local methods = {
   { name = "auto", options = {} },
   { name = "ADMM", options = { method = "admm" } },
+  { name = "interior", options = { method = "interior" } },
   { name = "fixed step", options = { method = "ppa" }, step = 1 },
   { name = "fixed step × 10", options = { method = "ppa" }, step = 10 },
   { name = "doubling", options = { method = "peas", feedback = doubling }, step = 1 },

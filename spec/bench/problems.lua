@@ -27,6 +27,16 @@ function problems.invalid_correlation(n)
   return (below + below:t() + identity):sym()
 end
 
+-- The l1 trend filter of a random walk with the weight 50, and the walk.
+function problems.trend_filter(n)
+  local x, level = peas.variable(n), 7
+  local y = matrix.randn(n, 1, 4):map(function(step)
+    level = level + 0.01 * step
+    return level
+  end)
+  return peas.fn.distance_sq(y):at(x) + peas.fn.l1(50):at(x:diff():diff()), y
+end
+
 -- Rank n/20, with gross errors in 5% of the cells.
 function problems.corrupted(n)
   local L = matrix.randn(n, n // 20, 1) * matrix.randn(n // 20, n, 2)

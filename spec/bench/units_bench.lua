@@ -6,33 +6,37 @@ local planted = require "spec.solve.planted"
 local problems = require "spec.bench.problems"
 local fn, matrix = peas.fn, peas.matrix
 
-local COUNT = 5000
-harness.title(("%d programs with rows and columns rescaled by 1e-3 to 1e3"):format(COUNT))
-local verdicts, classes = { right = 0, undecided = 0, wrong = 0 }, {}
-for seed = 1, COUNT do
-  local made = planted.problem(seed)
-  local run = peas.solve(made.f, made.start)
-  local verdict, name = planted.verdict(made, run), made.class .. ", " .. made.outcome
-  local class = classes[name] or { count = 0, right = 0, iterations = 0 }
-  class.count, class.iterations = class.count + 1, class.iterations + run.iterations
-  class.right = class.right + (verdict == "right" and 1 or 0)
-  classes[name], verdicts[verdict] = class, verdicts[verdict] + 1
+local function report_planted(plant, count, method, target)
+  local verdicts, classes = { right = 0, undecided = 0, wrong = 0 }, {}
+  for seed = 1, count do
+    local made = plant(seed)
+    local options = { method = method }
+    local run = made.start and peas.solve(made.f, made.start, options)
+      or peas.solve(made.f, options)
+    local verdict, name = planted.verdict(made, run), made.class .. ", " .. made.outcome
+    local class = classes[name] or { count = 0, right = 0, iterations = 0 }
+    class.count, class.iterations = class.count + 1, class.iterations + run.iterations
+    class.right = class.right + (verdict == "right" and 1 or 0)
+    classes[name], verdicts[verdict] = class, verdicts[verdict] + 1
+  end
+  for _, name in ipairs(arguments.keys(classes)) do
+    local class = classes[name]
+    local detail = ("%d programs, %.0f iterations on average"):format(
+      class.count,
+      class.iterations / class.count
+    )
+    harness.report(name .. ": per cent decided", 100 * class.right / class.count, {}, detail)
+  end
+  harness.report("wrong statuses or values", verdicts.wrong, { at_most = 0 })
+  harness.report("undecided", verdicts.undecided, target)
 end
-for _, name in ipairs(arguments.keys(classes)) do
-  local class = classes[name]
-  local detail = ("%d programs, %.0f iterations on average"):format(
-    class.count,
-    class.iterations / class.count
-  )
-  harness.report(name .. ": per cent decided", 100 * class.right / class.count, {}, detail)
+
+for _, method in ipairs { "auto", "interior" } do
+  harness.title("5000 programs with rows and columns rescaled by 1e-3 to 1e3, by " .. method)
+  report_planted(planted.problem, 5000, method, { at_most = 0 })
 end
-harness.report("wrong statuses or values", verdicts.wrong, { at_most = 0 })
-harness.report(
-  "per cent decided",
-  100 * verdicts.right / COUNT,
-  { at_least = 99 },
-  verdicts.undecided .. " undecided"
-)
+harness.title "600 Lyapunov inequalities of wide range"
+report_planted(planted.lyapunov, 600, "auto", {})
 
 harness.title "Logistic regression with a ridge: time in raw units, as a multiple of standardised"
 for _, name in ipairs { "breast_cancer", "wine" } do

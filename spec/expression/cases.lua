@@ -62,6 +62,8 @@ return {
   principal = function(_, S) return S:select({ 4, 1 }, { 4, 1 }) + S:slice(2, 3, 2, 3) end,
   reshape = function(X) return B:t() * (Q * X):reshape(3, 4) end,
   ["reshaped symmetric"] = function(_, S) return S:reshape(2, 8) * randn(8, 2, 7) end,
+  ["diag between factors"] = function(_, _, y) return F * matrix.diag(y) * B:t() end,
+  ["diag before a factor"] = function(_, _, y) return matrix.diag(2 * y) * B:t() end,
   diag = function(_, _, y) return matrix.diag(y + 1) end,
   diff = function(X) return X:diff():diff(2):diff(1) end,
   entries = function(X) return matrix.block { (X + W):entries(mask), X:entries(U) } end,

@@ -137,6 +137,58 @@ function planted.problem(seed)
   return made
 end
 
+-- Stable systems ẋ = A x of wide range. Each gives A, Q and the trace of the solution of
+-- AᵀP + P A + Q = 0.
+local systems = {}
+
+function systems.resonator(random)
+  local w = 10 ^ random.integer(-2, 6)
+  local k, c = w * w, 2 * w * 10 ^ random.integer(-4, 0)
+  local trace = (k + 1) * (1 + 1 / k) / (2 * c) + c / (2 * k)
+  return matrix.new { { 0, 1 }, { -k, -c } }, matrix.eye(2), trace
+end
+
+-- A lossy ladder of coils and capacitors in SI units, whose P is that of its energy.
+function systems.circuit(random)
+  local n = 2 * random.integer(1, 3)
+  local A, Q, energy = matrix.zeros(n, n), matrix.zeros(n, n), 0
+  for i = 1, n do
+    local is_coil = i % 2 == 1
+    local store = 10 ^ (is_coil and random.integer(-6, -2) or random.integer(-12, -6))
+    local loss = 10 ^ (is_coil and random.integer(-1, 3) or random.integer(-6, -3))
+    for j = math.max(1, i - 1), math.min(n, i + 1) do
+      A:set(i, j, (j == i and -loss or i - j) / store)
+    end
+    Q:set(i, i, 2 * loss)
+    energy = energy + store
+  end
+  return A, Q, energy
+end
+
+-- A skew matrix less I/2, which has P = I, in other units of the state and of time.
+function systems.dense(random)
+  local n = random.integer(2, 5)
+  local G, d, rate = random.normal(n, n), random.units(n), 10 ^ random.integer(-3, 6)
+  local A = (G - G:t() - matrix.eye(n) / 2):hadamard(matrix.ones(n, 1):quotient(d) * d:t())
+  return rate * A, rate * matrix.diag(d:hadamard(d)), d:dot(d)
+end
+
+-- The least trace of a P that meets Lyapunov's inequality, with the fields of `planted.problem`.
+function planted.lyapunov(seed)
+  local class = ({ "resonator", "circuit", "dense" })[seed % 3 + 1]
+  local A, Q, trace = systems[class](source(seed))
+  local P = peas.variable(A.rows, "symmetric")
+  return {
+    f = P:trace() + fn.psd():at(P) + fn.psd():at(-(A:t() * P + P * A) - Q),
+    value = trace,
+    violation = function(answer)
+      return math.abs(answer:trace() / trace - 1) / 10
+    end,
+    class = class,
+    outcome = "optimal",
+  }
+end
+
 -- "right", "undecided" or "wrong".
 function planted.verdict(made, run)
   local claim = run.status == "converged" and "optimal" or run.reason

@@ -14,10 +14,25 @@ describe("programs with planted outcomes, in rescaled rows and columns,", functi
   end)
 
   it("are never misjudged by a method that is left to itself", function()
-    for _, method in ipairs { "admm", "peas", "ppa" } do
+    for _, method in ipairs { "admm", "peas", "ppa", "interior" } do
       for seed = 1, 54 do
         local made = planted.problem(seed)
         local run = peas.solve(made.f, made.start, { method = method, max_iter = 300 })
+        assert.is_not.equal("wrong", planted.verdict(made, run), method .. seed)
+      end
+    end
+  end)
+
+  it("include Lyapunov inequalities of wide range, which no method calls infeasible", function()
+    for seed = 1, 60 do
+      local made = planted.lyapunov(seed)
+      local run = peas.solve(made.f)
+      if made.class ~= "resonator" or run.status == "converged" then
+        assert.equal("right", planted.verdict(made, run), seed)
+      end
+      assert.is_nil(run.reason, seed)
+      for _, method in ipairs { "admm", "peas" } do
+        run = peas.solve(made.f, { method = method, max_iter = 100 })
         assert.is_not.equal("wrong", planted.verdict(made, run), method .. seed)
       end
     end

@@ -207,6 +207,34 @@ local function fold_product(A, inner, B)
   end
 end
 
+--- X ↦ L X or X ↦ X R after a stage that fills little of X, as that of diag(w) does. Each nonzero
+--- becomes a column of L or a row of R.
+---@param outer peas.Stage
+---@param S peas.Sparse
+---@return number? cost
+---@return peas.Fold?
+local function fold_thin(outer, S)
+  local L, R, rows = outer.left, outer.right, outer.rows
+  local length = L and L.rows or R.cols
+  if not (L and R) and S.count <= math.min(rows, outer.cols) then
+    return 1.0 * S.count * length,
+      function()
+        local i, j, values = S:triplets()
+        local col = ((i - 1) / rows):map(math.floor)
+        local row = i - rows * col
+        local lines = L and L:t() or R
+        local picks =
+          core.sparse(S.count, lines.rows, structure.range(S.count), L and row or col + 1, values)
+        local places = L and structure.crossings(structure.range(length), col + 1, length):t()
+          or structure.crossings(row, structure.range(length), rows)
+        local inputs = j * core.ones(1, length)
+        return stage.sparse(
+          core.sparse(outer.outputs, S.cols, places, inputs, finite(picks * lines))
+        )
+      end
+  end
+end
+
 --- The cost of outer ∘ inner as one stage, and a function that makes it; nothing if there is none.
 ---@param outer peas.Stage
 ---@param inner peas.Stage
@@ -220,6 +248,8 @@ function stage.compose(outer, inner)
     end
   elseif is_plain_sparse(outer) and is_plain_sparse(inner) then
     return fold_sparse(outer, inner)
+  elseif outer.kind == "product" and is_plain_sparse(inner) then
+    return fold_thin(outer, inner.matrix)
   elseif inner.kind ~= "product" then
     return nil
   elseif outer.kind == "product" and outer.rows == (inner.left or inner).rows then
