@@ -11,9 +11,11 @@ describe("a failure", function()
 
   -- A sanitizer keeps malloc to itself.
   if not support.sanitizers then
-    it("of each allocation of SUNDIALS in turn is an error that leaks nothing", function()
-      support.library("malloc")
-      local code = [[
+    it(
+      "of each allocation of SUNDIALS or SuiteSparse in turn is harmless or an error, without a leak",
+      function()
+        support.library("malloc")
+        local code = [[
         local fail = require "malloc"
         require "spec.faults.strike"(function(n, scenario)
           fail(n)
@@ -21,8 +23,9 @@ describe("a failure", function()
           return fail(0), passed, answer
         end, { "not enough memory" })
       ]]
-      assert.is_true(tonumber(support.check(code, nil, "malloc.so"):match("%d+\n$")) > 20)
-    end)
+        assert.is_true(tonumber(support.check(code, nil, "malloc.so"):match("%d+\n$")) > 20)
+      end
+    )
   end
 
   it("can be injected into every LAPACK routine that peas calls", function()

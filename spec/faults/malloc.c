@@ -1,5 +1,5 @@
-/* Preloaded, this makes the allocations of SUNDIALS fail; those of peas go through Lua. It is also
- * the module `malloc`. */
+/* Preloaded, this makes the allocations of SUNDIALS and SuiteSparse fail; those of peas go through
+ * Lua. It is also the module `malloc`. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <stdbool.h>
@@ -13,8 +13,13 @@ static lua_Integer countdown;
 /* SUNDIALS 6 does not survive the failure of the two small blocks that make up its logger. */
 static bool may_fail(const void *caller) {
     Dl_info place;
-    return dladdr(caller, &place) && strstr(place.dli_fname, "sundials") && place.dli_sname &&
-           !strstr(place.dli_sname, "Logger") && !strstr(place.dli_sname, "HashMap");
+    if (!dladdr(caller, &place))
+        return false;
+    if (strstr(place.dli_fname, "sundials"))
+        return place.dli_sname && !strstr(place.dli_sname, "Logger") &&
+               !strstr(place.dli_sname, "HashMap");
+    return strstr(place.dli_fname, "libsuitesparse") || strstr(place.dli_fname, "libcholmod") ||
+           strstr(place.dli_fname, "libamd");
 }
 
 static void *allocate(size_t size, const void *caller) {

@@ -94,6 +94,16 @@ describe("the build", function()
     assert.matches(" %-bundle %-undefined dynamic_lookup ", check(link))
   end)
 
+  it("does without SuiteSparse, and still solves by the interior-point method", function()
+    check(MAKE .. 'SUITESPARSE=no "$PWD/build/peas/core.so" "$PWD/build/bin/lua"')
+    local script = [[
+      local peas = require "peas"
+      local f = peas.fn.linear(peas.matrix.new { 3, 2, 5 }) + peas.fn.simplex()
+      local run = peas.solve(f, peas.matrix.zeros(3, 1), { method = "interior" })
+      print(peas.info().suitesparse, ("%.8f"):format(run.value))]]
+    assert.equal("false\t2.00000000\n", check("build/bin/lua -e " .. quote(script)))
+  end)
+
   describe("of a SUNDIALS whose headers include those of MPI", function()
     -- The stand-in wraps this system's SUNDIALS, which may need flags of its own.
     local flags = quote(shell.build .. "/flags/sundials")
