@@ -1,7 +1,6 @@
 --- peas complete FILE [--mu M] [--triples] [--predict PAIRS]
 local Predictions = require "peas.command.predictions"
 local data = require "peas.models.data"
-local flags = require "peas.command.flags"
 local input = require "peas.command.input"
 local merged = require "peas.merged"
 local model = require "peas.command.model"
@@ -17,30 +16,29 @@ local MIXED_UNITS, FEW_CELLS = 10, 5
 
 ---@param command table
 local function configure(command)
-  flags.number(
-    command,
+  command:number(
     "--mu",
     "The weight of the nuclear norm; 0 fits the observed cells exactly. "
       .. "By default it is chosen on held-out cells."
   )
-  flags.number(command, "--holdout", "The share of the cells that is held out to choose mu (0.1).")
-  flags.number(command, "--seed", "The seed for drawing those cells (1).")
+  command:number("--holdout", "The share of the cells that is held out to choose mu (0.1).")
+  command:number("--seed", "The seed for drawing those cells (1).")
   command:flag("--center --centre", "Take the mean off first, and add it to the answer.")
   command
     :option("--center-by --centre-by", "Do so with the means of the rows, the columns or both.")
     :choices { "rows", "columns", "both" }
   command:flag("--standardize --standardise", "Work on columns of mean 0 and deviation 1.")
-  command
-    :flag("--no-standardize --no-standardise", "The columns share a unit, whatever their spread.")
-    :target("standardize")
-    :action("store_false")
+  command:negation(
+    "--no-standardize --no-standardise",
+    "The columns share a unit, whatever their spread."
+  )
   command:flag("--keep-observed", "Leave the observed cells as they are in the answer.")
-  flags.number(command, "--min-value", "Raise filled cells to this.")
-  flags.number(command, "--max-value", "Lower filled cells to this.")
+  command:number("--min-value", "Raise filled cells to this.")
+  command:number("--max-value", "Lower filled cells to this.")
   command:flag("--triples", "Each line holds a row's label, a column's label and a value.")
-  command:flag("--no-triples", "The file is a full table."):target("triples"):action("store_false")
-  flags
-    .file(command, "--predict", "Answer with the values at the pairs of labels in this file.")
+  command:negation("--no-triples", "The file is a full table.")
+  command
+    :file("--predict", "Answer with the values at the pairs of labels in this file.")
     :action(function(args, _, path)
       -- Predictions are of no use in part, so they go to standard output unless a file is named.
       args.predict, args.out = path, args.out or "-"

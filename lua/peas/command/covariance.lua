@@ -43,10 +43,7 @@ function covariance.configure_likelihood(command)
   covariance.configure(
     command,
     command:flag("--standardize --standardise", "Work on correlations."),
-    command
-      :flag("--no-standardize --no-standardise", "Work on covariances.")
-      :target("standardize")
-      :action("store_false"),
+    command:negation("--no-standardize --no-standardise", "Work on covariances."),
     command:flag("--repair", "Replace an indefinite matrix by the nearest positive definite one.")
   )
 end

@@ -1,5 +1,5 @@
---- The kinds of options that several subcommands have. Each function adds one to an argparse
---- command, and returns it.
+--- The kinds of options that several subcommands have. Each function is a method of their argparse
+--- commands, which adds an option and returns it.
 local flags = {}
 
 --- An option that takes a number.
@@ -23,7 +23,7 @@ end
 ---@param help string
 ---@param least integer
 ---@return table
-function flags.count(command, flag, help, least)
+function flags.integer(command, flag, help, least)
   local function whole(number)
     return number >= least and math.tointeger(number)
   end
@@ -37,6 +37,16 @@ end
 ---@return table
 function flags.file(command, flag, help)
   return command:option(flag, help):argname("<file>")
+end
+
+--- A flag --no-NAME, which sets the option NAME to false.
+---@param command table
+---@param flag string its names, with the option's own first
+---@param help string
+---@return table
+function flags.negation(command, flag, help)
+  local name = flag:match("^%-%-no%-(%S+)"):gsub("-", "_")
+  return command:flag(flag, help):target(name):action("store_false")
 end
 
 return flags

@@ -1,7 +1,6 @@
 --- peas glasso FILE [--data] [--alpha A]
 local covariance = require "peas.command.covariance"
 local drawing = require "peas.command.drawing"
-local flags = require "peas.command.flags"
 local graph = require "peas.command.graph"
 local merged = require "peas.merged"
 local model = require "peas.command.model"
@@ -22,14 +21,14 @@ local function configure(command)
   covariance.configure_likelihood(command)
   command:group(
     "Choosing the penalty",
-    flags.number(command, "--samples", "The number of observations behind a covariance."),
+    command:number("--samples", "The number of observations behind a covariance."),
     command
       :option("--criterion", "The extended BIC (the default), or cross-validation.")
       :choices { "ebic", "cv" },
-    flags.number(command, "--gamma", "How strongly the extended BIC prefers few edges (0.5)."),
-    flags.number(command, "--folds", "The folds of the cross-validation (5)."),
-    flags.number(command, "--seed", "The seed for drawing them (1)."),
-    flags.file(command, "--path", "Write each penalty with its criterion to this file.")
+    command:number("--gamma", "How strongly the extended BIC prefers few edges (0.5)."),
+    command:number("--folds", "The folds of the cross-validation (5)."),
+    command:number("--seed", "The seed for drawing them (1)."),
+    command:file("--path", "Write each penalty with its criterion to this file.")
   )
   graph.configure(command)
 end

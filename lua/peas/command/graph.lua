@@ -1,5 +1,4 @@
 --- The flags and the outputs of the commands whose answer is a network.
-local flags = require "peas.command.flags"
 local input = require "peas.command.input"
 local merged = require "peas.merged"
 local model = require "peas.command.model"
@@ -14,29 +13,15 @@ local graph = {}
 function graph.configure(command, ...)
   command:group(
     "The network",
-    flags.file(
-      command,
-      "--edges",
-      "Write the edges to this .csv or .tsv file, the strongest first."
-    ),
-    flags.file(
-      command,
-      "--partial-correlation --partial",
-      "Write the partial correlations to this file."
-    ),
-    flags.file(command, "--covariance", "Write the fitted covariance to this file."),
-    flags.file(
-      command,
-      "--network",
-      "Draw the graph to this .svg, .png or .pdf file, and to a .dot file."
-    ),
-    flags.file(
-      command,
+    command:file("--edges", "Write the edges to this .csv or .tsv file, the strongest first."),
+    command:file("--partial-correlation --partial", "Write the partial correlations to this file."),
+    command:file("--covariance", "Write the fitted covariance to this file."),
+    command:file("--network", "Draw the graph to this .svg, .png or .pdf file, and to a .dot file."),
+    command:file(
       "--groups",
       "Colour the nodes by this file, with a variable and its group on each line."
     ),
-    flags.number(
-      command,
+    command:number(
       "--threshold",
       "Draw only the edges whose partial correlation is larger in size."
     ),

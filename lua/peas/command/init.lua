@@ -1,4 +1,5 @@
 --- The command `peas`. Each subcommand is a module beside this one.
+local flags = require "peas.command.flags"
 local peas = require "peas"
 
 ---@class peas.Subcommand
@@ -48,14 +49,15 @@ local function make_parser()
   end)
   local subcommands = {}
   for _, name in ipairs(NAMES) do
-    if package.searchpath("peas.command." .. name, package.path) then
-      local subcommand = require("peas.command." .. name)
-      local names = subcommand.aliases and name .. " " .. subcommand.aliases or name
-      local own = parser:command(names, subcommand.summary):summary(subcommand.summary)
-      own.error = misuse
-      subcommand.configure(own)
-      subcommands[name] = subcommand
+    local subcommand = require("peas.command." .. name)
+    local names = subcommand.aliases and name .. " " .. subcommand.aliases or name
+    local own = parser:command(names, subcommand.summary):summary(subcommand.summary)
+    own.error = misuse
+    for kind, add in pairs(flags) do
+      own[kind] = add
     end
+    subcommand.configure(own)
+    subcommands[name] = subcommand
   end
   return parser, subcommands
 end

@@ -1,6 +1,5 @@
 --- The reader's options as flags, so that every command takes files as they are.
 local files = require "peas.io"
-local flags = require "peas.command.flags"
 local merged = require "peas.merged"
 local read_pairs = require "peas.io.table.pairs"
 local show = require("peas.io.reading").show
@@ -60,14 +59,6 @@ local function choice(command, name, help, values)
   end)
 end
 
----@param command table
----@param name string
----@param help string
----@return table
-local function negation(command, name, help)
-  return command:flag("--no-" .. flag_of(name), help):target(name):action("store_false")
-end
-
 --- An option that may be given more than once.
 ---@param command table
 ---@param flag string
@@ -92,15 +83,15 @@ function input.configure(command)
     choice(command, "separator", "Between cells: %s.", files.separators),
     choice(command, "decimal", "The decimal mark: %s.", files.decimals),
     command:flag("--header", "The first row holds column names."),
-    negation(command, "header", "The first row holds data."),
+    command:negation("--no-header", "The first row holds data."),
     command:flag("--row-names", "The first column holds row names."),
-    negation(command, "row_names", "The first column holds data."),
-    flags.count(command, "--skip", "Pass over this many lines first.", 0),
-    flags.count(command, "--footer", "Leave out this many last rows.", 0),
+    command:negation("--no-row-names", "The first column holds data."),
+    command:integer("--skip", "Pass over this many lines first.", 0),
+    command:integer("--footer", "Leave out this many last rows.", 0),
     command:flag("--comments", "Lines that start with # or % are comments."),
-    negation(command, "comments", "They are rows."),
+    command:negation("--no-comments", "They are rows."),
     choice(command, "encoding", "%s.", files.encodings),
-    flags.count(command, "--max-entries", "Refuse a matrix with more entries.", 1)
+    command:integer("--max-entries", "Refuse a matrix with more entries.", 1)
   )
   return command
 end

@@ -1,7 +1,6 @@
 --- peas latent FILE --alpha A --beta B
 local covariance = require "peas.command.covariance"
 local drawing = require "peas.command.drawing"
-local flags = require "peas.command.flags"
 local graph = require "peas.command.graph"
 local merged = require "peas.merged"
 local model = require "peas.command.model"
@@ -16,9 +15,9 @@ return model.command {
   outputs = merged(graph.outputs, { sparse = "sparse", low_rank = "low_rank" }),
   configure = function(command)
     command:option("--alpha", "The penalty on edges: a number, or a file with a matrix."):count(1)
-    flags.number(command, "--beta", "The penalty on the trace of the low-rank part."):count(1)
-    flags.file(command, "--sparse", "Write the sparse part to this file.")
-    flags.file(command, "--low-rank", "Write the low-rank part to this file.")
+    command:number("--beta", "The penalty on the trace of the low-rank part."):count(1)
+    command:file("--sparse", "Write the sparse part to this file.")
+    command:file("--low-rank", "Write the low-rank part to this file.")
     covariance.configure_likelihood(command)
     graph.configure(command)
   end,

@@ -1,7 +1,6 @@
 --- What the commands of the models share: flags, progress, files and the exit status.
 local arguments = require "peas.arguments"
 local drawing = require "peas.command.drawing"
-local flags = require "peas.command.flags"
 local input = require "peas.command.input"
 local peas = require "peas"
 local process = require "peas.process"
@@ -30,9 +29,9 @@ local STANDARD_OUTPUT =
 ---@param command table
 ---@param tol string the help of --tol
 function model.add_solver_flags(command, tol)
-  flags.number(command, "--tol", tol)
-  flags.number(command, "--max-iter", "The iteration limit (10000).")
-  flags.number(command, "--max-seconds", "The time limit.")
+  command:number("--tol", tol)
+  command:number("--max-iter", "The iteration limit (10000).")
+  command:number("--max-seconds", "The time limit.")
   command:option("--method", "A method of peas.solve (auto).")
   command:flag("--adaptive", "Let the step of peas or ppa grow beyond its published rule.")
 end
@@ -113,8 +112,7 @@ end
 
 ---@param command table
 local function add_flags(command)
-  flags.file(
-    command,
+  command:file(
     "--out",
     "Write the answer to this .csv, .tsv, .mtx or .npy file; - is standard output."
   )

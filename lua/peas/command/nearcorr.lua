@@ -1,6 +1,5 @@
 --- peas nearcorr FILE
 local covariance = require "peas.command.covariance"
-local flags = require "peas.command.flags"
 local model = require "peas.command.model"
 local peas = require "peas"
 local remarks = require "peas.command.remarks"
@@ -43,17 +42,9 @@ end
 
 ---@param command table
 local function configure(command)
-  flags.file(
-    command,
-    "--fixed",
-    "A file with 1 for each entry that must stay, and 0 for the others."
-  )
-  flags.file(command, "--weights", "A file with the weight of each entry's squared change.")
-  flags.number(
-    command,
-    "--min-eigenvalue",
-    "The least eigenvalue of the answer's correlations (0)."
-  )
+  command:file("--fixed", "A file with 1 for each entry that must stay, and 0 for the others.")
+  command:file("--weights", "A file with the weight of each entry's squared change.")
+  command:number("--min-eigenvalue", "The least eigenvalue of the answer's correlations (0).")
   command:mutex(
     command
       :flag(

@@ -1,6 +1,5 @@
 --- peas paper: the sweep of the script peas/paper.lua.
 local arguments = require "peas.arguments"
-local flags = require "peas.command.flags"
 local input = require "peas.command.input"
 local sweeping = require "peas.command.sweeping"
 
@@ -33,8 +32,8 @@ return {
   configure = function(command)
     command:option("--out", "The folder for the results.", "peas-paper"):argname("<dir>")
     command:mutex(
-      flags.count(command, "--seed", "Of the random starts (default: 1).", 0),
-      flags.file(command, "--start", "Run every objective that fits this matrix.")
+      command:integer("--seed", "Of the random starts (default: 1).", 0),
+      command:file("--start", "Run every objective that fits this matrix.")
     )
     command:flag("--script", "Print the experiment's script, to read or to copy, and exit.")
     sweeping.configure(command)

@@ -1,5 +1,4 @@
 --- peas rates: the observed exponents of the systems and the algorithms, beside the proved ones.
-local flags = require "peas.command.flags"
 local peas = require "peas"
 
 local T_END, ITERATIONS = 10000, 10000
@@ -83,7 +82,7 @@ local function parameter(command, flag, help, default, least, most)
   local function within(number)
     return number >= least and number <= most and number
   end
-  flags.number(command, flag, help, wanted, within):default(default)
+  command:number(flag, help, wanted, within):default(default)
 end
 
 ---@type peas.Subcommand

@@ -1,5 +1,4 @@
 --- peas rpca FILE
-local flags = require "peas.command.flags"
 local input = require "peas.command.input"
 local model = require "peas.command.model"
 local peas = require "peas"
@@ -9,8 +8,8 @@ return model.command {
   file = "A matrix; cells may be missing. The answer is its low-rank part.",
   outputs = { sparse = "sparse" },
   configure = function(command)
-    flags.number(command, "--weight", "The weight of the errors (1/sqrt of the longer side).")
-    flags.file(command, "--sparse", "Write the sparse part to this file.")
+    command:number("--weight", "The weight of the errors (1/sqrt of the longer side).")
+    command:file("--sparse", "Write the sparse part to this file.")
   end,
   read = function(args)
     return input.read(args.file, args, { missing = true })

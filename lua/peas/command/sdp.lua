@@ -1,5 +1,4 @@
 --- peas sdp FILE
-local flags = require "peas.command.flags"
 local input = require "peas.command.input"
 local model = require "peas.command.model"
 local peas = require "peas"
@@ -20,13 +19,9 @@ end
 ---@param command table
 local function configure(command)
   command:argument("file", "A program in SDPA's sparse format. Give - for standard input.")
-  flags.file(
-    command,
-    "--out",
-    "Write the solution to this file, as CSDP does; - is standard output."
-  )
+  command:file("--out", "Write the solution to this file, as CSDP does; - is standard output.")
   model.add_solver_flags(command, "The relative residuals to reach (1e-7).")
-  flags.number(command, "--max-entries", "Refuse blocks with more entries than this together.")
+  command:number("--max-entries", "Refuse blocks with more entries than this together.")
 end
 
 ---@param args table

@@ -1,5 +1,4 @@
 --- What the subcommands that run sweeps or report on them share.
-local flags = require "peas.command.flags"
 
 local sweeping = {}
 
@@ -24,11 +23,9 @@ function sweeping.configure(command)
   end
   command:group(
     "Running",
-    flags.count(command, "--jobs", "Workers (default: one for each core).", 1),
-    flags.count(command, "--threads", "Threads in each worker (default: its share).", 1),
-    flags
-      .number(command, "--timeout", "Give up a case after this long.", SECONDS, positive)
-      :argname("<s>"),
+    command:integer("--jobs", "Workers (default: one for each core).", 1),
+    command:integer("--threads", "Threads in each worker (default: its share).", 1),
+    command:number("--timeout", "Give up a case after this long.", SECONDS, positive):argname("<s>"),
     command:flag("--fresh", "Run stored cases again."),
     command:flag("--no-report", "Write the summary and the traces, but draw nothing.")
   )
@@ -36,7 +33,7 @@ function sweeping.configure(command)
     "On many machines",
     command:option("--task", "Run only the I-th of N shares."):argname("<I/N>"):convert(task),
     command:flag("--slurm", "Submit the pending cases as a Slurm job array."),
-    flags.count(command, "--array-size", "The most tasks in that array.", 1),
+    command:integer("--array-size", "The most tasks in that array.", 1),
     command:argument("sbatch", "After --: options for sbatch."):args("*"):argname("<sbatch option>")
   )
 end
