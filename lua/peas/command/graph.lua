@@ -9,8 +9,7 @@ local graph = {}
 
 --- Adds the flags that write and draw the network.
 ---@param command table
----@param ... table further flags of that group
-function graph.configure(command, ...)
+function graph.configure(command)
   command:group(
     "The network",
     command:file("--edges", "Write the edges to this .csv or .tsv file, the strongest first."),
@@ -24,8 +23,7 @@ function graph.configure(command, ...)
     command:number(
       "--threshold",
       "Draw only the edges whose partial correlation is larger in size."
-    ),
-    ...
+    )
   )
 end
 

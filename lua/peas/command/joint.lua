@@ -2,6 +2,7 @@
 local covariance = require "peas.command.covariance"
 local drawing = require "peas.command.drawing"
 local graph = require "peas.command.graph"
+local merged = require "peas.merged"
 local model = require "peas.command.model"
 local network = require "peas.models.network"
 local peas = require "peas"
@@ -173,11 +174,7 @@ return model.command {
   files = "A covariance for each class; with --data, its observations. The name of each matrix "
     .. "and picture that is written gets the number of its class, as in out-1.csv.",
   inputs = { "alpha", "beta", "groups" },
-  outputs = {
-    edges = "all_edges",
-    partial_correlation = "partial_correlation",
-    covariance = "covariance",
-  },
+  outputs = merged(graph.outputs, { edges = "all_edges" }),
   configure = configure,
   read = read,
   solve = solve,

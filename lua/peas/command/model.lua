@@ -132,7 +132,7 @@ end
 ---@param args table
 ---@return {path: string, field: string}[]
 ---@return file*
-local function find_outputs(definition, args)
+function model.find_outputs(definition, args)
   local outputs, taken, seen = { args.out and { path = args.out, field = "x" } }, false, {}
   for _, flag in ipairs(arguments.keys(definition.outputs or {})) do
     outputs[#outputs + 1] = args[flag] and { path = args[flag], field = definition.outputs[flag] }
@@ -181,7 +181,7 @@ end
 ---@return integer
 local function run_model(definition, args)
   local picture = check_files(definition, args)
-  local outputs, stream = find_outputs(definition, args)
+  local outputs, stream = model.find_outputs(definition, args)
   local function say(line)
     stream:write(tostring(line), "\n")
   end
@@ -247,7 +247,5 @@ function model.command(definition)
     end,
   }
 end
-
-model.find_outputs = find_outputs
 
 return model

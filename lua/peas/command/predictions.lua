@@ -76,24 +76,18 @@ function Predictions:fill(run, options)
   return self
 end
 
---- Passes the CSV text to `put`, line by line.
----@param put fun(text: string)
-function Predictions:render(put)
-  local function line(row, col, value)
-    put(table.concat({ names.cell(row), names.cell(col), value }, self.separator) .. "\n")
-  end
-  local own = self.known.headings or {}
-  local headings = self.headings or own
-  line(headings[1] or "row", headings[2] or "column", names.cell(own[3] or "value"))
-  for k, row in ipairs(self.rows) do
-    line(row, self.cols[k], self.values[k] and csv.number(self.values[k]) or "NA")
-  end
-end
-
 ---@param path string `-` is standard output
 function Predictions:write(path)
   file.replace(path, function(put)
-    self:render(put)
+    local function line(row, col, value)
+      put(table.concat({ names.cell(row), names.cell(col), value }, self.separator) .. "\n")
+    end
+    local own = self.known.headings or {}
+    local headings = self.headings or own
+    line(headings[1] or "row", headings[2] or "column", names.cell(own[3] or "value"))
+    for k, row in ipairs(self.rows) do
+      line(row, self.cols[k], self.values[k] and csv.number(self.values[k]) or "NA")
+    end
   end)
 end
 
