@@ -1,6 +1,7 @@
 --- Checks at the public edge. Each returns its value, or raises an error that names the argument
 --- and points at the caller's line.
 local core = require "peas.startup"
+local set = require "peas.set"
 
 ---@alias peas.Check fun(value: any, name: string): any
 
@@ -113,10 +114,7 @@ end
 ---@param choices string[]
 ---@return peas.Check
 function arguments.one_of(choices)
-  local allowed = {}
-  for _, choice in ipairs(choices) do
-    allowed[choice] = true
-  end
+  local allowed = set(choices)
   return rule('one of "' .. table.concat(choices, '", "') .. '"', function(value)
     return allowed[value]
   end)

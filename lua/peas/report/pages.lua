@@ -2,6 +2,7 @@
 local figure_style = require("peas.plot.figure").style
 local grid = require "peas.results.grid"
 local arrangement = require "peas.results.arrangement"
+local set = require "peas.set"
 
 --- What `peas.plot.panels` is to draw, and the name of its files.
 ---@alias peas.report.Figure {name: string, caption: string, panels: table[], options: table}
@@ -19,12 +20,7 @@ local BAND = " Lines are medians over %s, and bands reach from the least to the 
 ---@param ... any
 function pages.note(results, format, ...)
   local notes, note = results.layout.notes, format:format(...)
-  for _, earlier in ipairs(notes) do
-    if earlier == note then
-      return
-    end
-  end
-  notes[#notes + 1] = note
+  notes[#notes + 1] = not set(notes)[note] and note or nil
 end
 
 --- The values of the colour's keys, as groups of cases with a `style`.

@@ -1,6 +1,7 @@
 --- What a report's `x` and `y` mean: columns of the traces, which give convergence curves, or
 --- columns of the summary, which give a figure of results with a point for each case.
 local arguments = require "peas.arguments"
+local set = require "peas.set"
 
 --- The names that a sweep's cases have.
 ---@class peas.results.Columns
@@ -17,26 +18,16 @@ local columns = {}
 --- The summary's columns that a report's `target` adds.
 columns.to_target = { "iterations_to_target", "seconds_to_target" }
 
----@param names string[]
----@return table<string, boolean>
-local function set_of(names)
-  local set = {}
-  for _, name in ipairs(names) do
-    set[name] = true
-  end
-  return set
-end
-
-local TO_TARGET = set_of(columns.to_target)
+local TO_TARGET = set(columns.to_target)
 
 ---@param results peas.Results
 ---@return peas.results.Columns
 function columns.of(results)
-  local self = { keys = set_of(results.keys), summary = set_of(results.columns), traces = {} }
+  local self = { keys = set(results.keys), summary = set(results.columns), traces = {} }
   self.finished = results.pending + results.failed < #results
   for _, case in ipairs(results) do
     local record, numeric = case.record or {}, {}
-    local text = set_of(record.text or {})
+    local text = set(record.text or {})
     for _, name in ipairs(record.columns or {}) do
       if not text[name] then
         numeric[#numeric + 1], self.traces[name] = name, (self.traces[name] or 0) + 1

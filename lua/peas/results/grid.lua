@@ -1,5 +1,6 @@
 --- A grid of parameters, its cases, and their names on disk.
 local arguments = require "peas.arguments"
+local set = require "peas.set"
 
 ---@alias peas.Parameters table<string, number|string|boolean>
 ---@alias peas.results.Case {name: string, parameters: peas.Parameters}
@@ -9,18 +10,10 @@ local grid = {}
 local MOST_CASES = 1e6
 
 --- The fields that a stored case has besides its parameters and the script's numbers.
-grid.reserved = {
-  status = true,
-  iterations = true,
-  value = true,
-  seconds = true,
-  message = true,
-  trace = true,
-  parameters = true,
-  record = true,
-  iterations_to_target = true,
-  seconds_to_target = true,
-}
+grid.reserved = set [[
+  status iterations value seconds message trace parameters record
+  iterations_to_target seconds_to_target
+]]
 
 --- What a parameter, or an entry of the summary, can be.
 ---@param value any

@@ -4,6 +4,7 @@ local convergence = require "peas.results.convergence"
 local file = require "peas.io.file"
 local grid = require "peas.results.grid"
 local arrangement = require "peas.results.arrangement"
+local set = require "peas.set"
 local store = require "peas.results.store"
 
 --- A row of the summary. Each parameter, and each number that the script added, is a field too.
@@ -100,10 +101,7 @@ end
 --- Says in each finished case whether it is stale, under a name that the script has left free.
 ---@param self peas.Results
 local function mark_stale(self)
-  local taken = {}
-  for _, name in ipairs(self.columns) do
-    taken[name] = true
-  end
+  local taken = set(self.columns)
   self.stale_column = "stale"
   while taken[self.stale_column] do
     self.stale_column = self.stale_column .. "_"

@@ -4,6 +4,7 @@
 local arguments = require "peas.arguments"
 local file = require "peas.io.file"
 local json = require "peas.results.json"
+local set = require "peas.set"
 local shell = require "peas.sweep.shell"
 local store = require "peas.results.store"
 
@@ -20,17 +21,8 @@ local RECORD, MARKS = "slurm/job.json", "slurm/ended"
 
 --- The states of a task that will start no further case. COMPLETING is not one of them, since a
 --- task that was requeued shows it on its way back to PENDING.
-local ENDED = {
-  BOOT_FAIL = true,
-  CANCELLED = true,
-  COMPLETED = true,
-  DEADLINE = true,
-  FAILED = true,
-  NODE_FAIL = true,
-  OUT_OF_MEMORY = true,
-  PREEMPTED = true,
-  TIMEOUT = true,
-}
+local ENDED =
+  set "BOOT_FAIL CANCELLED COMPLETED DEADLINE FAILED NODE_FAIL OUT_OF_MEMORY PREEMPTED TIMEOUT"
 
 --- The user's own defaults for squeue could filter the job out.
 local UNFILTERED = [[unset $(env | sed -n 's/^\(SQUEUE_[A-Z_]*\)=.*/\1/p') SQUEUE_STATES; ]]

@@ -9,6 +9,7 @@ local pool = require "peas.sweep.pool"
 local progress = require "peas.sweep.progress"
 local report = require "peas.report"
 local script = require "peas.sweep.script"
+local set = require "peas.set"
 local slurm = require "peas.sweep.slurm"
 local store = require "peas.results.store"
 
@@ -47,10 +48,7 @@ end
 ---@param folder peas.results.Folder
 ---@return boolean
 local function is_complete(folder)
-  local stored = {}
-  for _, name in ipairs(folder:list("cases")) do
-    stored[name] = true
-  end
+  local stored = set(folder:list("cases"))
   for _, each in ipairs(grid.cases(folder:manifest().grid)) do
     if not stored[each.name .. ".json"] then
       return false

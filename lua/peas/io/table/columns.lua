@@ -1,6 +1,7 @@
 --- The options `columns` and `drop`: from their words to the columns of a file, and back.
 local arguments = require "peas.arguments"
 local reading = require "peas.io.reading"
+local set = require "peas.set"
 
 --- The columns of a file. They are numbered as a spreadsheet shows them, so an empty margin and the
 --- row names count.
@@ -130,14 +131,12 @@ end
 --- The columns that the options keep, in the order of `columns`.
 ---@return integer[]
 function Columns:chosen()
-  local options, kept, gone = self.attempt.options, {}, {}
+  local options, kept = self.attempt.options, {}
   local wanted = resolve_all(self, options.columns)
   for j = 1, options.columns and 0 or self.width do
     wanted[j] = j
   end
-  for _, j in ipairs(resolve_all(self, options.drop)) do
-    gone[j] = true
-  end
+  local gone = set(resolve_all(self, options.drop))
   for _, j in ipairs(wanted) do
     kept[#kept + 1], gone[j] = not gone[j] and j or nil, true
   end
@@ -148,12 +147,7 @@ end
 ---@param j integer
 ---@return boolean
 function Columns:drops(j)
-  for _, each in ipairs(resolve_all(self, self.attempt.options.drop)) do
-    if each == j then
-      return true
-    end
-  end
-  return false
+  return set(resolve_all(self, self.attempt.options.drop))[j] or false
 end
 
 --- What a user can type for a column: its name, if that is short, plain and its own.

@@ -1,17 +1,8 @@
 --- What the words in a cell say about its role.
 local reading = require "peas.io.reading"
+local set = require "peas.set"
 
 local words = {}
-
----@param list string
----@return table<string, boolean>
-local function set(list)
-  local members = {}
-  for word in list:gmatch("%S+") do
-    members[word] = true
-  end
-  return members
-end
 
 --- Last words of a heading that say what its column holds, whatever stands before them.
 local IDENTIFIERS = set "id ids rownames rowname userid itemid movieid"
