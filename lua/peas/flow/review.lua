@@ -1,5 +1,6 @@
 --- When a flow ends before its last time, and with which status.
 local core = require "peas.core"
+local merged = require "peas.merged"
 local objective = require "peas.flow.objective"
 
 --- Steps between two checks of a gradient written in Lua, and of the progress.
@@ -50,10 +51,7 @@ end
 --- Whether the clock races at the point, compared with a point nearby.
 ---@return boolean
 function Review:is_singular()
-  local stepper, nearby = self.stepper, {}
-  for name, part in pairs(stepper.state) do
-    nearby[name] = part
-  end
+  local stepper, nearby = self.stepper, merged(self.stepper.state)
   local point = nearby[stepper.point]
   nearby[stepper.point] = point + 1e-6 * self:scale() * objective.direction(point, 1)
   local _, here = stepper:rates(stepper.elapsed, stepper.state)

@@ -4,6 +4,7 @@
 --- state. In τ, the closed loop is plain steepest descent, and nothing blows up.
 local approach = require "peas.flow.arrival"
 local arguments = require "peas.arguments"
+local merged = require "peas.merged"
 local objective = require "peas.flow.objective"
 
 local found, cvode = pcall(require, "peas.cvode")
@@ -168,10 +169,7 @@ end
 ---@return boolean
 function Stepper:is_noisy()
   local function rates_at(move)
-    local state = setmetatable(
-      { [self.point] = self.state[self.point] + move },
-      { __index = self.state }
-    )
+    local state = merged(self.state, { [self.point] = self.state[self.point] + move })
     return (self:rates(self.elapsed, state))
   end
   local point, duration, votes = self.state[self.point], self.elapsed - self.before.elapsed, 0

@@ -2,6 +2,7 @@
 local arguments = require "peas.arguments"
 local is_matrix = require("peas.core").is_matrix
 local least = require "peas.plot.least"
+local merged = require "peas.merged"
 
 ---@class peas.plot.Curve
 ---@field label? string
@@ -58,17 +59,14 @@ curves.style = {
   points = arguments.boolean,
 }
 
-local FIELDS = {
+local FIELDS = merged(curves.style, {
   label = arguments.string,
   run = arguments.rule("a run or a trace", trace_of),
   x = numbers,
   y = numbers,
   low = numbers,
   high = numbers,
-}
-for name, check in pairs(curves.style) do
-  FIELDS[name] = check
-end
+})
 
 ---@param value any
 ---@return boolean

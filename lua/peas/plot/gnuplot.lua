@@ -71,6 +71,18 @@ function gnuplot.number(x)
   return (("%.15e"):format(x):gsub(",", "."):gsub("%.?0*e", "e"))
 end
 
+--- A list of ticks, whose labels are text of peas's own.
+---@param ticks {position: number, label: string}[]
+---@param length number that of the axis
+---@return string
+function gnuplot.ticks(ticks, length)
+  local entries = {}
+  for i, tick in ipairs(ticks) do
+    entries[i] = ("'%s' %s"):format(tick.label, gnuplot.number(length * tick.position))
+  end
+  return table.concat(entries, ", ")
+end
+
 ---@class peas.plot.Script
 ---@field width integer
 ---@field height integer

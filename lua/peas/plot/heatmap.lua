@@ -122,15 +122,12 @@ end
 ---@param bar {ticks: table[], palette: string[], places: number[], ends: table<integer, string>}
 ---@param box {left: number, top: number, width: number, height: number}
 local function add_bar(script, bar, box)
-  local stops, ticks = {}, {}
+  local stops = {}
   for i, color in ipairs(bar.palette) do
     stops[i] = ("%s '%s'"):format(gnuplot.number(bar.places[i] or i), color)
   end
-  for i, tick in ipairs(bar.ticks) do
-    ticks[i] = ("'%s' %s"):format(tick.label, gnuplot.number(1000 * tick.position))
-  end
   script:add("set palette defined (%s)", table.concat(stops, ", "))
-  script:add("set cbrange [0:1000]\nset cbtics scale 0 (%s)", table.concat(ticks, ", "))
+  script:add("set cbrange [0:1000]\nset cbtics scale 0 (%s)", gnuplot.ticks(bar.ticks, 1000))
   local top = box.top + (bar.ends[1] and TIP or 0)
   local bottom = box.top + box.height - (bar.ends[0] and TIP or 0)
   local corner, across, up =

@@ -172,16 +172,12 @@ end
 ---@param name "x"|"y"
 ---@param ticks {position: number, label: string}[]
 local function set_ticks(script, name, ticks)
-  local entries = {}
-  for i, tick in ipairs(ticks) do
-    entries[i] = ("'%s' %s"):format(tick.label, gnuplot.number(tick.position))
-  end
   local offset = name == "x" and "0,0.25" or "0.5,0"
   script:add(
     "set %stics out nomirror scale 0.5 offset %s (%s)",
     name,
     offset,
-    table.concat(entries, ", ")
+    gnuplot.ticks(ticks, 1)
   )
 end
 

@@ -2,6 +2,7 @@
 local figure_style = require("peas.plot.figure").style
 local grid = require "peas.results.grid"
 local arrangement = require "peas.results.arrangement"
+local merged = require "peas.merged"
 local set = require "peas.set"
 
 --- What `peas.plot.panels` is to draw, and the name of its files.
@@ -35,10 +36,7 @@ function pages.solvers(results, roles)
   end
   solvers = table.move(solvers, 1, MOST_CURVES, 1, {})
   for i, solver in ipairs(solvers) do
-    solver.style = figure_style(i)
-    for name, value in pairs((results.layout.styles or {})[solver.label] or {}) do
-      solver.style[name] = value
-    end
+    solver.style = merged(figure_style(i), (results.layout.styles or {})[solver.label] or {})
   end
   return solvers
 end

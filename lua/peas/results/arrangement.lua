@@ -60,18 +60,27 @@ function arrangement.groups(cases, keys)
   return groups
 end
 
+--- The keys to which some options give a role.
+---@param options peas.ReportOptions
+---@return table<string, boolean>
+local function keys_with_roles(options)
+  local keys = {}
+  for _, role in ipairs(ROLES) do
+    for _, key in ipairs(options[role] or {}) do
+      keys[key] = true
+    end
+  end
+  return keys
+end
+
 --- Gives a role to each key that varies and has none. Seeds are summed up. Otherwise the curves
 --- take the key `method`, or else the one with the most values, and the panels take the rest.
 ---@param self peas.results.Roles
 ---@param results peas.Results
 ---@param reserved? string a key that is to get no role
 local function assign_roles(self, results, reserved)
-  local taken, free, sizes = { [reserved or false] = true }, {}, {}
-  for _, role in ipairs(ROLES) do
-    for _, key in ipairs(self[role] or {}) do
-      taken[key] = true
-    end
-  end
+  local taken, free, sizes = keys_with_roles(self), {}, {}
+  taken[reserved or false] = true
   for _, key in ipairs(results.keys) do
     sizes[key] = taken[key] and 0 or #arrangement.groups(results, { key })
     if sizes[key] > 1 and key == "seed" and not self.over then
@@ -112,19 +121,6 @@ local function roles_without(options, dropped)
     end
   end
   return roles
-end
-
---- The keys to which some options give a role.
----@param options peas.ReportOptions
----@return table<string, boolean>
-local function keys_with_roles(options)
-  local keys = {}
-  for _, role in ipairs(ROLES) do
-    for _, key in ipairs(options[role] or {}) do
-      keys[key] = true
-    end
-  end
-  return keys
 end
 
 --- Whether all values of a key are finite numbers.
