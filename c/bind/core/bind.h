@@ -40,6 +40,9 @@ typedef struct {
 /* Pushes a userdata of `bytes` zeroed bytes that starts with a host, and enters it. */
 void *peas_push_host(lua_State *L, size_t bytes);
 
+/* Pushes a bare host, as the memory of one call. */
+peas_context *peas_push_context(lua_State *L);
+
 /* Collects garbage now, if the bytes that have just become garbage are worth it. */
 void peas_collect(lua_State *L, size_t bytes);
 /* Takes the host at `index` for the running C function, until peas_leave_host. A host that is
@@ -49,6 +52,12 @@ void peas_leave_host(peas_host *host);
 /* Pops a value and keeps it alive as long as the host. Returns its key for peas_push_anchored. */
 lua_Integer peas_anchor(peas_host *host);
 void peas_push_anchored(peas_host *host, lua_Integer key);
+
+/* Each sets a field of the table on top of the stack. */
+void peas_set_text(lua_State *L, const char *name, const char *text);
+void peas_set_number(lua_State *L, const char *name, double value);
+void peas_set_integer(lua_State *L, const char *name, lua_Integer value);
+void peas_set_flag(lua_State *L, const char *name, bool value); /* false is left out */
 
 /* Raises "what: message" unless the code is PEAS_OK. */
 void peas_check_code(lua_State *L, peas_code code, const char *what);

@@ -152,6 +152,10 @@ void *peas_push_host(lua_State *L, size_t bytes) {
     return host;
 }
 
+peas_context *peas_push_context(lua_State *L) {
+    return peas_push_host(L, sizeof(peas_host));
+}
+
 void peas_enter_host(lua_State *L, int index) {
     peas_host *host = lua_touserdata(L, index);
     let_hook_fire(L); /* for the loops that are written in Lua and run in a coroutine */

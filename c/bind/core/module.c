@@ -7,6 +7,28 @@
 
 /* lua_close unloads a module, and OpenBLAS with it, which is not made for that: it has threads and
  * buffers of its own, and the number of threads is a setting of the whole process. */
+void peas_set_text(lua_State *L, const char *name, const char *text) {
+    lua_pushstring(L, text);
+    lua_setfield(L, -2, name);
+}
+
+void peas_set_number(lua_State *L, const char *name, double value) {
+    lua_pushnumber(L, value);
+    lua_setfield(L, -2, name);
+}
+
+void peas_set_flag(lua_State *L, const char *name, bool value) {
+    if (!value)
+        return;
+    lua_pushboolean(L, true);
+    lua_setfield(L, -2, name);
+}
+
+void peas_set_integer(lua_State *L, const char *name, lua_Integer value) {
+    lua_pushinteger(L, value);
+    lua_setfield(L, -2, name);
+}
+
 static void stay_loaded(void) {
     static const char inside = 0;
     Dl_info self;

@@ -74,14 +74,10 @@ int peas_push_fault(lua_State *L, const peas_fault *fault) {
     };
     lua_pushnil(L);
     lua_newtable(L);
-    lua_pushstring(L, kinds[fault->kind]);
-    lua_setfield(L, -2, "kind");
-    lua_pushinteger(L, fault->line);
-    lua_setfield(L, -2, "line");
-    lua_pushinteger(L, fault->column);
-    lua_setfield(L, -2, "column");
-    lua_pushinteger(L, fault->count);
-    lua_setfield(L, -2, "count");
+    peas_set_text(L, "kind", kinds[fault->kind]);
+    peas_set_integer(L, "line", fault->line);
+    peas_set_integer(L, "column", fault->column);
+    peas_set_integer(L, "count", fault->count);
     if (fault->cell.start != NULL) {
         peas_push_cell_text(L, &fault->cell);
         lua_setfield(L, -2, "text");

@@ -13,6 +13,8 @@ typedef struct {
 } peas_source;
 
 const peas_source *peas_check_source(lua_State *L, int index);
+/* The source in argument 1, at the place in argument 2. */
+peas_cursor peas_check_place(lua_State *L);
 
 /* Fields of the table at `index`. An absent integer or character is 0. */
 lua_Integer peas_integer_field(lua_State *L, int index, const char *name, lua_Integer least,

@@ -6,7 +6,7 @@
 #include "bind/matrix/sparse.h"
 #include "io/delimited.h"
 
-static peas_cursor check_place(lua_State *L) {
+peas_cursor peas_check_place(lua_State *L) {
     const peas_source *source = peas_check_source(L, 1);
     return (peas_cursor){
         .at = source->bytes + peas_integer_field(L, 2, "offset", 0, (lua_Integer)source->size),
@@ -33,7 +33,7 @@ static bool check_marks(lua_State *L, char decimal, peas_marks *marks) {
 
 /* The cursor refers to `marks`. */
 static peas_cursor check_cursor(lua_State *L, peas_marks *marks) {
-    peas_cursor cursor = check_place(L);
+    peas_cursor cursor = peas_check_place(L);
     cursor.separator = peas_character_field(L, 3, "separator", ",;\t |");
     luaL_argcheck(L, cursor.separator != '\0', 3, "a separator expected");
     cursor.decimal = peas_character_field(L, 3, "decimal", ".,");
@@ -47,14 +47,12 @@ enum { PLACE_FIELDS = 2, RECORD_FIELDS = 16 };
 
 static void push_place(lua_State *L, const peas_cursor *cursor, int fields) {
     lua_createtable(L, 0, fields);
-    lua_pushinteger(L, cursor->at - peas_check_source(L, 1)->bytes);
-    lua_setfield(L, -2, "offset");
-    lua_pushinteger(L, cursor->line);
-    lua_setfield(L, -2, "line");
+    peas_set_integer(L, "offset", cursor->at - peas_check_source(L, 1)->bytes);
+    peas_set_integer(L, "line", cursor->line);
 }
 
 static int skip_lines(lua_State *L) {
-    peas_cursor cursor = check_place(L);
+    peas_cursor cursor = peas_check_place(L);
     for (lua_Integer left = luaL_checkinteger(L, 3); left > 0 && cursor.at < cursor.end; left--)
         peas_skip_line(&cursor);
     push_place(L, &cursor, PLACE_FIELDS);
@@ -70,11 +68,6 @@ static char letter(const peas_cell *cell, char separator) {
         memchr(cell->start, ',', (size_t)(cell->stop - cell->start)) != NULL)
         return 'c';
     return (char)(cell->kind - 'a' + 'A');
-}
-
-static void set_count(lua_State *L, const char *name, size_t count) {
-    lua_pushinteger(L, (lua_Integer)count);
-    lua_setfield(L, -2, name);
 }
 
 /* Takes the string `kinds` off the stack, and sets it and what follows from it as fields. */
@@ -99,9 +92,9 @@ static void describe(lua_State *L) {
     luaL_pushresultsize(&buffer, filled);
     lua_setfield(L, -3, "cells");
     lua_setfield(L, -2, "kinds");
-    set_count(L, "numbers", numbers);
-    set_count(L, "words", words);
-    set_count(L, "gaps", filled - numbers - words - infinite);
+    peas_set_integer(L, "numbers", (lua_Integer)numbers);
+    peas_set_integer(L, "words", (lua_Integer)words);
+    peas_set_integer(L, "gaps", (lua_Integer)(filled - numbers - words - infinite));
 }
 
 /* The next record: its place, and the fields that sample.lua lists up to `swallowed`. */
@@ -121,7 +114,7 @@ static int record(lua_State *L) {
     }
     luaL_pushresult(&kinds);
     describe(L);
-    set_count(L, "swallowed", swallowed);
+    peas_set_integer(L, "swallowed", (lua_Integer)swallowed);
     push_place(L, &cursor, PLACE_FIELDS);
     lua_setfield(L, -2, "after");
     return 1;
@@ -225,8 +218,7 @@ static int read_table(lua_State *L) {
         return 2;
     peas_push_fault(L, &fault);
     if (named.table.record.at != NULL) {
-        lua_pushinteger(L, named.table.rows_read);
-        lua_setfield(L, -2, "above");
+        peas_set_integer(L, "above", named.table.rows_read);
         push_place(L, &named.table.record, PLACE_FIELDS);
         lua_setfield(L, -2, "record");
     }
@@ -259,7 +251,7 @@ static int read_market(lua_State *L) {
 }
 
 static int unpack(lua_State *L) {
-    peas_cursor cursor = check_place(L);
+    peas_cursor cursor = peas_check_place(L);
     peas_packing packing = peas_check_packing(L, 3);
     bool missing = peas_flag_field(L, 3, "missing");
     peas_matrix *x = push_sized(L, 3);

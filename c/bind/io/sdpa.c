@@ -9,18 +9,8 @@
 #include "bind/matrix/sparse.h"
 
 static peas_sdpa_cursor check_cursor(lua_State *L) {
-    const peas_source *source = peas_check_source(L, 1);
-    lua_Integer offset = peas_integer_field(L, 2, "offset", 0, (lua_Integer)source->size);
-    return (peas_sdpa_cursor){
-        .at = source->bytes + offset,
-        .end = source->bytes + source->size,
-        .line = peas_integer_field(L, 2, "line", 0, INT64_MAX / 2),
-    };
-}
-
-static void set_integer(lua_State *L, const char *name, lua_Integer value) {
-    lua_pushinteger(L, value);
-    lua_setfield(L, -2, name);
+    peas_cursor place = peas_check_place(L);
+    return (peas_sdpa_cursor){.at = place.at, .end = place.end, .line = place.line};
 }
 
 static const char *const fault_names[] = {
@@ -33,17 +23,16 @@ static int push_fault(lua_State *L, const char *kind, const peas_sdpa_cursor *cu
                       const peas_sdpa_entry *entry) {
     lua_pushnil(L);
     lua_newtable(L);
-    lua_pushstring(L, kind);
-    lua_setfield(L, -2, "kind");
+    peas_set_text(L, "kind", kind);
     lua_pushlstring(L, cursor->word, (size_t)(cursor->at - cursor->word));
     lua_setfield(L, -2, "text");
-    set_integer(L, "line", cursor->line);
-    set_integer(L, "count", cursor->count);
+    peas_set_integer(L, "line", cursor->line);
+    peas_set_integer(L, "count", cursor->count);
     if (entry != NULL) {
-        set_integer(L, "matrix", entry->matrix);
-        set_integer(L, "block", entry->block);
-        set_integer(L, "row", entry->row);
-        set_integer(L, "col", entry->col);
+        peas_set_integer(L, "matrix", entry->matrix);
+        peas_set_integer(L, "block", entry->block);
+        peas_set_integer(L, "row", entry->row);
+        peas_set_integer(L, "col", entry->col);
     }
     return 2;
 }
@@ -56,8 +45,8 @@ static int read_list(lua_State *L) {
     if (fault != PEAS_SDPA_OK)
         return push_fault(L, fault_names[fault], &cursor, NULL);
     lua_newtable(L);
-    set_integer(L, "offset", cursor.at - peas_check_source(L, 1)->bytes);
-    set_integer(L, "line", cursor.line);
+    peas_set_integer(L, "offset", cursor.at - peas_check_source(L, 1)->bytes);
+    peas_set_integer(L, "line", cursor.line);
     return 2;
 }
 

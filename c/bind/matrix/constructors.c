@@ -62,8 +62,7 @@ static int ones(lua_State *L) {
 
 /* The identity where `entries` is NULL. */
 static int push_diagonal(lua_State *L, lua_Integer n, const double *entries) {
-    peas_matrix *x = peas_push_matrix(L, n, n);
-    peas_fill(peas_entries(x), 0, x->data);
+    peas_matrix *x = peas_push_zeros(L, n, n);
     for (int i = 0; i < x->rows; i++)
         x->data[peas_index(x->rows, i, i)] = entries ? entries[i] : 1;
     x->symmetric = true;

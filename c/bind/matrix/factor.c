@@ -26,13 +26,9 @@ static const peas_matrix *check_symmetric(lua_State *L, const char *method) {
     return part;
 }
 
-static peas_context *push_context(lua_State *L) {
-    return peas_push_host(L, sizeof(peas_host));
-}
-
 static int eigen(lua_State *L, const char *method, bool with_vectors) {
     const peas_matrix *x = check_symmetric(L, method);
-    peas_context *context = push_context(L);
+    peas_context *context = peas_push_context(L);
     double *values = peas_push_matrix(L, x->rows, 1)->data;
     double *vectors = with_vectors ? peas_push_matrix(L, x->rows, x->rows)->data : NULL;
     peas_check_code(L, peas_eigh(context, x->rows, x->data, values, vectors), method);
@@ -51,7 +47,7 @@ static int singular(lua_State *L, const char *method, bool with_vectors) {
     const peas_matrix *x = peas_check_matrix(L, 1);
     peas_check_finite(L, x, "the matrix");
     int count = x->rows < x->cols ? x->rows : x->cols;
-    peas_context *context = push_context(L);
+    peas_context *context = peas_push_context(L);
     double *u = with_vectors ? peas_push_matrix(L, x->rows, count)->data : NULL;
     double *values = peas_push_matrix(L, count, 1)->data;
     double *v = with_vectors ? peas_push_matrix(L, x->cols, count)->data : NULL;
@@ -95,7 +91,7 @@ static int solve(lua_State *L) {
     if (b->rows != a->rows)
         return luaL_error(L, "solve: B must have %d rows, got %d", a->rows, b->rows);
     peas_check_finite(L, b, "B");
-    peas_context *context = push_context(L);
+    peas_context *context = peas_push_context(L);
     double *out = peas_push_matrix(L, b->rows, b->cols)->data;
     peas_check_code(L, peas_linear_solve(context, a->rows, b->cols, a->data, b->data, out),
                     "solve");

@@ -26,8 +26,7 @@ const peas_sparse *peas_check_sparse(lua_State *L, int index) {
 void peas_finish_sparse(lua_State *L) {
     peas_sparse *a = lua_touserdata(L, -1);
     size_t given = a->count;
-    peas_host *host = peas_push_host(L, sizeof *host);
-    peas_sparse_sort(&host->context, a);
+    peas_sparse_sort(peas_push_context(L), a);
     lua_pop(L, 1);
     if (a->count < given) {
         memcpy(peas_push_sparse(L, a->rows, a->cols, a->count)->entries, a->entries,

@@ -7,10 +7,6 @@
 #include "map/kinds.h"
 #include "matrix/vector.h"
 
-static peas_context *push_context(lua_State *L) {
-    return &((peas_host *)peas_push_host(L, sizeof(peas_host)))->context;
-}
-
 static void check_fit(lua_State *L, bool fit) {
     if (!fit)
         luaL_error(L, "the shapes do not fit");
@@ -28,20 +24,20 @@ static int add(lua_State *L) {
 static int work(lua_State *L) {
     const peas_sparse *a = peas_check_sparse(L, 1), *b = peas_check_sparse(L, 2);
     check_fit(L, a->cols == b->rows);
-    lua_pushnumber(L, peas_sparse_work(push_context(L), a, b));
+    lua_pushnumber(L, peas_sparse_work(peas_push_context(L), a, b));
     return 1;
 }
 
 static int sparse_times_dense(lua_State *L, const peas_sparse *a, const peas_matrix *x) {
     check_fit(L, a->cols == x->rows);
-    peas_map *map = peas_sparse_map(push_context(L), 1, x->cols, a, 1);
+    peas_map *map = peas_sparse_map(peas_push_context(L), 1, x->cols, a, 1);
     peas_apply(map, PEAS_PLAIN, x->data, peas_push_zeros(L, a->rows, x->cols)->data);
     return 1;
 }
 
 static int dense_times_sparse(lua_State *L, const peas_matrix *x, const peas_sparse *a) {
     check_fit(L, x->cols == a->rows);
-    peas_map *map = peas_sparse_map(push_context(L), 1, 1, a, x->rows);
+    peas_map *map = peas_sparse_map(peas_push_context(L), 1, 1, a, x->rows);
     peas_adjoint(map, PEAS_PLAIN, x->data, peas_push_zeros(L, x->rows, a->cols)->data);
     return 1;
 }
@@ -54,7 +50,7 @@ static int product(lua_State *L) {
     if (!b)
         return sparse_times_dense(L, a, peas_check_matrix(L, 2));
     check_fit(L, a->cols == b->rows);
-    peas_sparse c = peas_sparse_product(push_context(L), a, b);
+    peas_sparse c = peas_sparse_product(peas_push_context(L), a, b);
     memcpy(peas_push_sparse(L, c.rows, c.cols, c.count)->entries, c.entries,
            c.count * sizeof(peas_triplet));
     return 1;
@@ -156,9 +152,8 @@ static int root(lua_State *L) {
     double tolerance = luaL_checknumber(L, 2);
     luaL_argcheck(L, q->rows == q->cols && tolerance < 1, 1,
                   "a square matrix and a tolerance below 1 expected");
-    peas_host *host = peas_push_host(L, sizeof *host);
     peas_sparse r;
-    peas_code code = peas_sparse_root(&host->context, q, tolerance, &r);
+    peas_code code = peas_sparse_root(peas_push_context(L), q, tolerance, &r);
     if (code != PEAS_OK) {
         lua_pushboolean(L, false);
         return code == PEAS_NOT_POSITIVE;

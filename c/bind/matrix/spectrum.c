@@ -76,14 +76,10 @@ static int info(lua_State *L) {
     char processor[128];
     peas_processor(processor, sizeof processor);
     lua_createtable(L, 0, 4);
-    lua_pushstring(L, peas_blas_build());
-    lua_setfield(L, -2, "blas");
-    lua_pushstring(L, peas_blas_kernel());
-    lua_setfield(L, -2, "kernel");
-    lua_pushinteger(L, peas_threads());
-    lua_setfield(L, -2, "threads");
-    lua_pushstring(L, processor);
-    lua_setfield(L, -2, "processor");
+    peas_set_text(L, "blas", peas_blas_build());
+    peas_set_text(L, "kernel", peas_blas_kernel());
+    peas_set_integer(L, "threads", peas_threads());
+    peas_set_text(L, "processor", processor);
     if (peas_sparse_library())
         lua_pushstring(L, peas_sparse_library());
     else

@@ -62,28 +62,6 @@ static void push_trace(lua_State *L, const peas_solver *solver, int wanted) {
     }
 }
 
-void peas_set_text(lua_State *L, const char *name, const char *text) {
-    lua_pushstring(L, text);
-    lua_setfield(L, -2, name);
-}
-
-void peas_set_number(lua_State *L, const char *name, double value) {
-    lua_pushnumber(L, value);
-    lua_setfield(L, -2, name);
-}
-
-void peas_set_flag(lua_State *L, const char *name, bool value) {
-    if (!value)
-        return;
-    lua_pushboolean(L, true);
-    lua_setfield(L, -2, name);
-}
-
-static void set_count(lua_State *L, const char *name, lua_Integer count) {
-    lua_pushinteger(L, count);
-    lua_setfield(L, -2, name);
-}
-
 void peas_push_result(lua_State *L, const peas_solver *solver) {
     static const char *const statuses[] = {"running", "converged", "max_iter", "max_seconds",
                                            "stopped", "stalled",   "diverged", "failed"};
@@ -91,9 +69,9 @@ void peas_push_result(lua_State *L, const peas_solver *solver) {
     peas_set_text(L, "status", statuses[solver->status]);
     peas_set_text(L, "message", solver->message);
     peas_set_text(L, "method", solver->now.method);
-    set_count(L, "decompositions", solver->context->decompositions);
-    set_count(L, "products", solver->context->products);
-    set_count(L, "prox_calls", (lua_Integer)solver->now.prox_calls);
+    peas_set_integer(L, "decompositions", solver->context->decompositions);
+    peas_set_integer(L, "products", solver->context->products);
+    peas_set_integer(L, "prox_calls", (lua_Integer)solver->now.prox_calls);
     luaL_argcheck(L, lua_getfield(L, PEAS_RUN_SETTINGS, "columns") == LUA_TTABLE, PEAS_RUN_SETTINGS,
                   "no columns");
     push_trace(L, solver, lua_gettop(L));

@@ -43,9 +43,5 @@ void peas_run_loop(peas_run *self, size_t length, double *start);
 /* Pushes a table with what every run has: its status, its counts, and the trace with the columns
  * that the settings ask for. */
 void peas_push_result(lua_State *L, const peas_solver *solver);
-/* Each sets a field of the table on top of the stack. */
-void peas_set_text(lua_State *L, const char *name, const char *text);
-void peas_set_number(lua_State *L, const char *name, double value);
-void peas_set_flag(lua_State *L, const char *name, bool value); /* false is left out */
 
 #endif
