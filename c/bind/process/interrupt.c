@@ -1,11 +1,10 @@
+/* The part of peas.process that lets a command finish its work after Ctrl-C. */
 #define _GNU_SOURCE
-#include "bind/process/interrupt.h"
+#include "bind/process/process.h"
 
 #include <signal.h>
 #include <stdbool.h>
 #include <time.h>
-
-#include <lauxlib.h>
 
 /* Programs such as timeout send one signal twice. A second press is one that comes later than this
  * many seconds. */

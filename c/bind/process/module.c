@@ -18,11 +18,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include <lauxlib.h>
-#include <lua.h>
-
-#include "bind/process/interrupt.h"
-#include "bind/process/surroundings.h"
+#include "bind/process/process.h"
 
 #define CHANNEL_TYPE "peas.process.channel"
 #define LOCK_TYPE "peas.process.lock"

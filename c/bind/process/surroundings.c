@@ -1,12 +1,11 @@
+/* The part of peas.process that tells what the process has been given. */
 #define _GNU_SOURCE
-#include "bind/process/surroundings.h"
+#include "bind/process/process.h"
 
 #include <math.h>
 #include <sched.h>
 #include <stdlib.h>
 #include <unistd.h>
-
-#include <lauxlib.h>
 
 #include "bind/core/block.h"
 

@@ -10,12 +10,13 @@ local graph = {}
 --- Adds the flags that write and draw the network.
 ---@param command table
 function graph.configure(command)
+  local about_network = "Draw the graph to this .svg, .png or .pdf file, and to a .dot file."
   command:group(
     "The network",
     command:file("--edges", "Write the edges to this .csv or .tsv file, the strongest first."),
     command:file("--partial-correlation --partial", "Write the partial correlations to this file."),
     command:file("--covariance", "Write the fitted covariance to this file."),
-    command:file("--network", "Draw the graph to this .svg, .png or .pdf file, and to a .dot file."),
+    command:file("--network", about_network),
     command:file(
       "--groups",
       "Colour the nodes by this file, with a variable and its group on each line."

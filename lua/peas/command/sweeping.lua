@@ -2,7 +2,7 @@
 
 local sweeping = {}
 
-local SECONDS = "a number of seconds > 0"
+local TIME = "a number of seconds > 0"
 
 ---@param word string
 ---@return integer[]?, string?
@@ -25,7 +25,7 @@ function sweeping.configure(command)
     "Running",
     command:integer("--jobs", "Workers (default: one for each core).", 1),
     command:integer("--threads", "Threads in each worker (default: its share).", 1),
-    command:number("--timeout", "Give up a case after this long.", SECONDS, positive):argname("<s>"),
+    command:number("--timeout", "Give up a case after this long.", TIME, positive):argname("<s>"),
     command:flag("--fresh", "Run stored cases again."),
     command:flag("--no-report", "Write the summary and the traces, but draw nothing.")
   )

@@ -9,7 +9,6 @@ local names = require "peas.io.table.names"
 local native = require("peas.core").io
 local printed = require "peas.io.table.printed"
 local reading = require "peas.io.reading"
-local suspects = require "peas.io.table.suspects"
 local triangle = require "peas.io.table.triangle"
 local triples = require "peas.io.table.triples"
 local words = require "peas.io.table.words"
@@ -134,7 +133,7 @@ local function check_variables(plan, X)
   local cols, count, result = X.names and X.names.cols or {}, 0, X
   for k = 1, X.cols do
     local j = plan.kept and plan.kept[k] or k + (found.named and 1 or 0)
-    local what, is_sure = suspects.of(X, k, cols[k])
+    local what, is_sure = doubts.of_column(X, k, cols[k])
     if what and count < MOST_WARNINGS and not (j == 1 and options.row_names == false) then
       local title = cols[k] and (", %s,"):format(reading.show(cols[k])) or ""
       local subject = ("column %d%s"):format(j + grid.dialect.margin, title)
