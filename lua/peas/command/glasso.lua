@@ -1,5 +1,5 @@
 --- peas glasso FILE [--data] [--alpha A]
-local covariance = require "peas.command.covariance"
+local covariance = require "peas.command.input.covariance"
 local drawing = require "peas.command.drawing"
 local graph = require "peas.command.graph"
 local merged = require "peas.merged"

@@ -3,7 +3,7 @@ local input = require "peas.command.input"
 local merged = require "peas.merged"
 local model = require "peas.command.model"
 local peas = require "peas"
-local square = require "peas.command.square"
+local square = require "peas.command.input.square"
 
 local graph = {}
 

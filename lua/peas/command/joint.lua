@@ -1,5 +1,5 @@
 --- peas joint FILE1 FILE2 ... --alpha A --beta B
-local covariance = require "peas.command.covariance"
+local covariance = require "peas.command.input.covariance"
 local drawing = require "peas.command.drawing"
 local graph = require "peas.command.graph"
 local merged = require "peas.merged"
@@ -8,7 +8,7 @@ local network = require "peas.models.network"
 local peas = require "peas"
 local remarks = require "peas.command.remarks"
 local show = require("peas.io.reading").show
-local square = require "peas.command.square"
+local square = require "peas.command.input.square"
 
 ---@param command table
 local function configure(command)

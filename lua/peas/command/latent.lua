@@ -1,5 +1,5 @@
 --- peas latent FILE --alpha A --beta B
-local covariance = require "peas.command.covariance"
+local covariance = require "peas.command.input.covariance"
 local drawing = require "peas.command.drawing"
 local graph = require "peas.command.graph"
 local merged = require "peas.merged"

@@ -1,9 +1,9 @@
 --- peas nearcorr FILE
-local covariance = require "peas.command.covariance"
+local covariance = require "peas.command.input.covariance"
 local model = require "peas.command.model"
 local peas = require "peas"
 local remarks = require "peas.command.remarks"
-local square = require "peas.command.square"
+local square = require "peas.command.input.square"
 
 --- An estimate of a correlation matrix can have a diagonal that is off by this much.
 local DIAGONAL_SLACK = 0.25

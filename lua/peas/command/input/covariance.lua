@@ -3,7 +3,7 @@ local data = require "peas.models.data"
 local input = require "peas.command.input"
 local observations = require "peas.models.observations"
 local remarks = require "peas.command.remarks"
-local square = require "peas.command.square"
+local square = require "peas.command.input.square"
 
 ---@class peas.CovarianceInput: peas.Estimate with `rows` and `samples` only from observations
 ---@field measure? "covariance"|"pearson"|"spearman"|"kendall"
