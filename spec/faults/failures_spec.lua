@@ -2,13 +2,6 @@ local shell = require "spec.support.shell"
 local support = require "spec.faults.support"
 
 describe("a failure", function()
-  it("of each allocation in turn is an error that leaks nothing", function()
-    local faults = support.check [[
-      require "spec.faults.strike"(require("probe").starve, { "not enough memory" })
-    ]]
-    assert.is_true(tonumber(faults) > 3000)
-  end)
-
   -- A sanitizer keeps malloc to itself.
   if not support.sanitizers then
     it(

@@ -22,13 +22,15 @@ end
 
 -- with_fault(n, scenario) returns whether there was an n-th chance, and then what pcall would.
 -- `excuses` are the patterns of the errors that the fault may cause. Prints the count of faults.
-return function(with_fault, excuses)
+-- Several processes can share the work: each takes every `stride`-th chance from its `first` on.
+return function(with_fault, excuses, first, stride)
+  first, stride = first or 1, stride or 1
   local faults = 0
   for _, name in ipairs(arguments.keys(scenarios)) do
     local scenario = scenarios[name]
     local expected = scenario()
     local bytes, files = holdings()
-    for n = 1, math.huge do
+    for n = first, math.maxinteger, stride do
       local struck, passed, answer = with_fault(n, scenario)
       local fine = passed and math.abs(answer - expected) <= 1e-6 * (1 + math.abs(expected))
       for _, excuse in ipairs(excuses) do
@@ -43,7 +45,8 @@ return function(with_fault, excuses)
     end
     -- Lua's stack and its table of strings may have grown, and malloc keeps a few blocks.
     local bytes_after, files_after = holdings()
-    assert(bytes_after < bytes + 100000, ("%s leaks %d bytes"):format(name, bytes_after - bytes))
+    local leaked = bytes_after - bytes
+    assert(leaked < 100000 / stride, ("%s leaks %d bytes"):format(name, leaked))
     assert(files_after == files, name .. " leaks a file")
   end
   print(faults)

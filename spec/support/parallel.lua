@@ -11,9 +11,11 @@ local LONGEST = { "install/install", "faults/", "install/", "fn/", "sweep/", "mo
 -- how it ended. The cores are all taken, so OpenBLAS gets no threads of its own.
 local JOB = [[
   for file; do :; done
-  result=$0/$(echo "$file" | tr / -) began=$(date +%s)
+  result=$0/$(echo "$file" | tr / -)
   OPENBLAS_NUM_THREADS=1 PEAS_TALLY=$result.tally "$@" >"$result.log" 2>&1
-  echo "$? $(($(date +%s) - began)) $file"]]
+  status=$?
+  times >"$result.times"
+  echo "$status $file"]]
 
 local function rank(file)
   for place, start in ipairs(LONGEST) do
@@ -60,6 +62,15 @@ local function tally(path, status)
   return passed, math.max(failed, status == "0" and 0 or 1)
 end
 
+-- The processor time of a job and its children, which other load on the machine hardly changes.
+local function seconds_in(path)
+  local total = 0
+  for minutes, seconds in shell.read(path):gmatch("(%d+)m([%d.,]+)s") do
+    total = total + 60 * minutes + seconds:gsub(",", ".")
+  end
+  return total
+end
+
 local function run(files, options)
   local folder <close> = shell.folder()
   local command = "xargs -0 -n 1 -P $(getconf _NPROCESSORS_ONLN) sh -c %s %s %s %s %s <%s"
@@ -77,11 +88,11 @@ local function run(files, options)
   )
   local all_passed, all_failed, unfinished = 0, 0, #files
   for line in jobs:lines() do
-    local status, seconds, file = line:match("^(%d+) (%d+) (.*)")
+    local status, file = line:match("^(%d+) (.*)")
     local result = folder((file:gsub("/", "-")))
     local passed, failed = tally(result .. ".tally", status)
     local verdict = failed == 0 and "ok" or "FAILED with status " .. status
-    print(("%4d s  %s: %s"):format(seconds, file, verdict))
+    print(("%5.1f s  %s: %s"):format(seconds_in(result .. ".times"), file, verdict))
     if failed > 0 or options[1] then
       print(shell.read(result .. ".log"))
     end

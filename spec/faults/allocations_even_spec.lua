@@ -1,0 +1,5 @@
+describe("a failure of each even allocation in turn", function()
+  it("is an error that leaks nothing", function()
+    require "spec.faults.allocations"(2)
+  end)
+end)

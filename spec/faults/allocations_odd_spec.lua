@@ -1,0 +1,5 @@
+describe("a failure of each odd allocation in turn", function()
+  it("is an error that leaks nothing", function()
+    require "spec.faults.allocations"(1)
+  end)
+end)
