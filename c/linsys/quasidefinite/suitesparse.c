@@ -17,10 +17,17 @@ const char *peas_sparse_library(void) {
     return VERSION(CHOLMOD_MAIN_VERSION, CHOLMOD_SUB_VERSION);
 }
 
+/* AMD leaves a row of more than 10 √n entries unordered at the end. In a matrix of large cliques
+ * that would be most rows, so it must also be this many times as long as their mean. */
+enum { DENSE_ROW = 4 };
+
 bool peas_minimum_degree(const peas_compressed *pattern, int *order, double *nonzeros,
                          double *multiplications) {
-    double info[AMD_INFO];
-    int status = amd_order(pattern->rows, pattern->starts, pattern->indices, order, NULL, info);
+    double info[AMD_INFO], control[AMD_CONTROL], n = peas_max(pattern->rows, 1);
+    amd_defaults(control);
+    control[AMD_DENSE] = peas_max(control[AMD_DENSE],
+                                  DENSE_ROW * 2.0 * pattern->starts[pattern->rows] / n / sqrt(n));
+    int status = amd_order(pattern->rows, pattern->starts, pattern->indices, order, control, info);
     *nonzeros = info[AMD_LNZ];
     *multiplications = info[AMD_NMULTSUBS_LDL];
     return status >= AMD_OK;
