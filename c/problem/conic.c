@@ -109,28 +109,40 @@ static bool substitute(peas_conic *conic, const peas_program *program, const pea
             g->starts[++m] = end;
         }
     }
-    g->rows = m;
+    g->rows = conic->kept = m;
     peas_sort_rows(context, g);
     conic->c = row.sums;
     conic->constant = program->rows->constant;
     return true;
 }
 
-static void make_cones(peas_conic *conic, const peas_program *program) {
+/* Returns the rows of the form that is left. */
+static const peas_row *decompose(peas_conic *conic, const peas_program *program) {
+    peas_context *context = conic->problem->context;
+    peas_conic_data data = {conic->g, conic->c,
+                            context->allocate(context, conic->kept, sizeof(peas_row))};
+    for (int i = 0; i < conic->kept; i++)
+        data.rows[i] = program->rows[conic->sources[i]];
+    conic->decomposition = peas_decompose(context, &data);
+    conic->g = data.g;
+    conic->c = data.c;
+    return data.rows;
+}
+
+static void make_cones(peas_conic *conic, const peas_row *stated) {
     peas_context *context = conic->problem->context;
     int m = conic->g.rows;
     double *weights = peas_doubles(context, m);
     conic->h = peas_doubles(context, m);
     conic->cones = context->allocate(context, m, sizeof(void *));
     for (int i = 0; i < m; i++) {
-        conic->h[i] = program->rows[conic->sources[i]].constant;
-        weights[i] = program->rows[conic->sources[i]].weight;
+        conic->h[i] = stated[i].constant;
+        weights[i] = stated[i].weight;
     }
     for (int first = 0; first < m;) {
-        const peas_row *row = &program->rows[conic->sources[first]];
+        const peas_row *row = &stated[first];
         int size = row->kind >= PEAS_SEMIDEFINITE ? (int)peas_packed_size(row->order) : row->order;
-        while (row->order == 0 && first + size < m &&
-               program->rows[conic->sources[first + size]].kind == row->kind)
+        while (row->order == 0 && first + size < m && stated[first + size].kind == row->kind)
             size++;
         peas_cone rows = {NULL, context, first, size, .weights = weights + first};
         conic->cones[conic->count++] =
@@ -165,7 +177,7 @@ peas_conic *peas_conic_form(peas_problem *problem, double most, const peas_term 
                               peas_compress(&program.entries, program.count, program.unknowns),
                               NULL};
         if (substitute(conic, &program, &a, number_unknowns(conic)))
-            make_cones(conic, &program);
+            make_cones(conic, decompose(conic, &program));
         else
             conic = NULL;
         peas_release_compressed(context, &a);
@@ -176,16 +188,26 @@ peas_conic *peas_conic_form(peas_problem *problem, double most, const peas_term 
     return conic;
 }
 
-void peas_conic_point(const peas_conic *conic, const double *v, double *x) {
+static void go_back(const peas_conic *conic, double constant, const double *v, double *x) {
+    v = conic->decomposition ? peas_whole_unknowns(conic->decomposition, constant, v) : v;
     for (size_t i = 0; i < conic->problem->size; i++)
         x[i] = v[conic->unknowns[i]];
+}
+
+void peas_conic_point(const peas_conic *conic, const double *v, double *x) {
+    go_back(conic, 1, v, x);
+}
+
+void peas_conic_direction(const peas_conic *conic, const double *v, double *x) {
+    go_back(conic, 0, v, x);
 }
 
 void peas_conic_multipliers(const peas_conic *conic, double cost, const double *y, double *out) {
     const peas_compressed *stated = &conic->stated;
     size_t length = conic->problem->lengths[PEAS_ALL_TERMS];
     peas_fill(length, 0, out);
-    for (int i = -1; i < conic->g.rows; i++) {
+    y = conic->decomposition ? peas_whole_multipliers(conic->decomposition, y) : y;
+    for (int i = -1; i < conic->kept; i++) {
         double factor = i < 0 ? cost : -y[i];
         PEAS_EACH_ENTRY(at, stated, i < 0 ? 0 : conic->sources[i]) {
             if ((size_t)stated->indices[at] < length)

@@ -36,7 +36,8 @@ enum { SMALL_ORDER = 500, SMALL_SHARE = 4, CHEAP = 60, DEAR = 600 };
  * more than so many of ADMM, which is quickest where no two constraints share an unknown. */
 enum { PATH_STEPS = 20, OVERLAPPING = 1000, DISJOINT = 150 };
 /* Its price is found at the start if the conic form has at most this many entries, and otherwise
- * once the run has spent this much work for each. */
+ * once the run has spent this much work for each. ADMM's first iterations count as spent. */
+enum { FIRST_ITERATIONS = 10 };
 #define FIRST_ENTRIES 4e6
 #define ENTRY_WORK 200
 /* After it, the others may spend as much work as it did on halving the error, or at least this.
@@ -62,8 +63,9 @@ typedef struct {
     mark began, last; /* this turn, and the stretch that is judged next */
     double due;       /* an iteration of ADMM, or an amount of work of the closed loop */
     double pace_of_splitting, first_step;
-    bool alone;     /* the interior-point method was asked for */
-    double price;   /* of that method; +∞ while it is unknown */
+    double iteration, least; /* the first estimates */
+    bool alone;              /* the interior-point method was asked for */
+    double price;            /* of that method; +∞ while it is unknown */
     double entries; /* the most that its form has been allowed; +∞ once that is settled */
     phase phase;
     bool near;        /* its path came close */
@@ -107,7 +109,8 @@ static peas_code begin_splitting(automatic *self, peas_solver *solver) {
 }
 
 /* The work of an iteration of ADMM, and the least for one of the interior-point method, whose Schur
- * complement for a spectral term is dense. */
+ * complement for a spectral term is dense. At best a chordal decomposition divides it into parts,
+ * as many as the term has entries for each of its rows. */
 static double first_estimates(peas_problem *problem, double *least) {
     double work = 30 * (double)problem->lengths[PEAS_ALL_TERMS] +
                   10 * peas_stack_coupling(problem, PEAS_MAPPED)->work;
@@ -115,19 +118,20 @@ static double first_estimates(peas_problem *problem, double *least) {
     PEAS_EACH_TERM(term, problem, PEAS_NO_TERMS, PEAS_ALL_TERMS) {
         double size = term->g->spectral ? (double)term->g->size : 0;
         double order = peas_min(size / 2, (double)peas_newton_order(problem));
+        double part = 2 * order * order / peas_max(size, 1);
         work += size * (30 + 3 * PEAS_PRODUCT_WORK * sqrt(size));
-        *least = peas_max(*least, PEAS_PRODUCT_WORK * order * order * order / 5);
+        *least = peas_max(*least, PEAS_PRODUCT_WORK * order * part * part / 5);
     }
     return work;
 }
 
 /* Whether the interior-point method is expected to take no more than this work. */
 static bool affords(automatic *self, peas_solver *solver, double work) {
-    double least, entries = peas_max(FIRST_ENTRIES, solver->context->work / ENTRY_WORK);
+    double least, spent = peas_max(FIRST_ITERATIONS * self->iteration, solver->context->work);
+    double entries = peas_max(FIRST_ENTRIES, spent / ENTRY_WORK);
     if (solver->settings.convex && entries > 2 * self->entries) {
         const peas_term *refused;
-        first_estimates(solver->problem, &least);
-        if (PATH_STEPS * least > work)
+        if (PATH_STEPS * self->least > work)
             return false;
         self->interior = peas_interior(solver->problem, entries, &refused, &least);
         self->entries = self->interior || refused ? INFINITY : entries;
@@ -160,15 +164,14 @@ static bool rows_overlap(peas_problem *problem) {
 static peas_code start(peas_method *method, peas_solver *solver) {
     automatic *self = (automatic *)method;
     peas_problem *problem = solver->problem;
-    double least;
+    self->iteration = first_estimates(problem, &self->least);
     self->expected = is_cheap(problem) ? CHEAP : DEAR;
     self->phase = CHOOSING;
     self->first_step = problem->admm_step;
     problem->most_work = self->due = 0;
-    if (self->alone || (!problem->warm && !solver->settings.gap && is_constrained(problem) &&
-                        affords(self, solver,
-                                (rows_overlap(problem) ? OVERLAPPING : DISJOINT) *
-                                    first_estimates(problem, &least))))
+    if (self->alone ||
+        (!problem->warm && !solver->settings.gap && is_constrained(problem) &&
+         affords(self, solver, (rows_overlap(problem) ? OVERLAPPING : DISJOINT) * self->iteration)))
         return begin_interior(self, solver);
     return begin_splitting(self, solver);
 }
@@ -230,7 +233,6 @@ static peas_code judge(automatic *self, peas_solver *solver) {
 /* The closed loop goes on from a path that has come near, unless only the gap was asked for. */
 static peas_code begin_next_phase(automatic *self, peas_solver *solver) {
     peas_problem *problem = solver->problem;
-    double least;
     if (self->phase == CHOOSING) {
         self->near = self->best < NEAR * NEAR;
         self->allowance = peas_max(solver->context->work - self->began.work, LEAST_ALLOWANCE);
@@ -242,7 +244,7 @@ static peas_code begin_next_phase(automatic *self, peas_solver *solver) {
         (self->phase == AFRESH && (self->alone || (self->near && solver->settings.by_gap))))
         return PEAS_EXHAUSTED;
     if (self->phase == AFRESH) {
-        self->allowance += DEAR * first_estimates(problem, &least);
+        self->allowance += DEAR * self->iteration;
         problem->admm_step = self->first_step;
         peas_fill(problem->lengths[PEAS_ALL_TERMS], 0, problem->multipliers);
     }

@@ -40,7 +40,7 @@ static bool proves(peas_rays *rays, const peas_conic *conic, peas_solver *solver
             peas_workspace(solver->context, &rays->ray, solver->problem->lengths[PEAS_ALL_TERMS]));
         return peas_proves_infeasible(rays, solver);
     }
-    peas_conic_point(conic, guess.v, peas_vector(solver, &rays->direction));
+    peas_conic_direction(conic, guess.v, peas_vector(solver, &rays->direction));
     return peas_proves_unbounded(rays, solver);
 }
 
