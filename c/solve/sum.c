@@ -241,11 +241,22 @@ static bool separates(const sum *f) {
     return true;
 }
 
+static void state(peas_operator *self, peas_program *program, peas_operand x, double weight) {
+    const peas_problem *problem = ((sum *)self)->problem;
+    program->refused |= problem->ends[PEAS_MAPPED] > 0 || problem->variable_count > 1 ||
+                        problem->variables->symmetric;
+    x = peas_reusable(program, x);
+    PEAS_EACH_TERM(term, problem, PEAS_NO_TERMS,
+                   program->refused ? PEAS_NO_TERMS : PEAS_ALL_TERMS) {
+        peas_state(term->g, program, x, weight);
+    }
+}
+
 peas_operator *peas_sum_of_terms(peas_problem *problem, const bool *chosen) {
     static const peas_operator_class separate = {
-        .value = value_of, .prox = separate_prox, .gradient = gradient_of};
+        .value = value_of, .prox = separate_prox, .gradient = gradient_of, .state = state};
     static const peas_operator_class joint = {
-        .value = value_of, .prox = joint_prox, .gradient = gradient_of};
+        .value = value_of, .prox = joint_prox, .gradient = gradient_of, .state = state};
     sum *f = peas_operator_new(peas_problem_space(problem), &joint, sizeof *f);
     f->problem = problem;
     f->chosen = chosen;

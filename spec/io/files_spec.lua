@@ -213,7 +213,11 @@ describe("a matrix file", function()
   end)
 
   it("is read by a command's flags, which its errors name", function()
-    local parser = input.configure(require("argparse")())
+    local parser = require("argparse")()
+    for kind, add in pairs(require "peas.command.flags") do
+      parser[kind] = add
+    end
+    input.configure(parser)
     local function read(content, ...)
       return input.read(shell.write(folder("a"), content), parser:parse({ ... }))
     end

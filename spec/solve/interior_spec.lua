@@ -77,6 +77,13 @@ describe("the conic form", function()
 end)
 
 describe("the interior-point method", function()
+  it("takes spectral terms that have merged", function()
+    -- X = t v vᵀ, for the eigenvalue −3 of C, costs t − 3 t.
+    local X, C = peas.variable(2, "symmetric"), new { { 1, 4 }, { 4, 1 } }
+    local f = fn.eig_bounds(0, 2):at(X) + fn.max_eigenvalue():at(X) + X:dot(C)
+    assert_minimum(2 * (1 - 3), solve(f))
+  end)
+
   it("returns the multipliers of the other methods", function()
     local x = peas.variable(3)
     local budget, floor = x:sum():equals(1), fn.nonnegative():at(x)
