@@ -51,15 +51,10 @@ static double best_factor(double growing, double shrinking, double excess) {
     return isnormal(factor) ? factor : 1;
 }
 
-/* The best common factor of `count` entries that are `stride` apart. */
-static double common_factor(const scaler *s, size_t first, size_t count, size_t stride,
-                            size_t mirror) {
-    double sums[3] = {0};
-    const double *arrays[] = {s->growing, s->shrinking, s->excess};
-    for (int k = 0; k < 3; k++)
-        for (size_t i = 0; i < count; i++)
-            sums[k] += arrays[k][first + i * stride] + arrays[k][mirror + i];
-    return best_factor(sums[0], sums[1], sums[2]);
+/* The best common factor of `count` entries. */
+static double common_factor(const scaler *s, size_t first, size_t count) {
+    return best_factor(peas_sum(count, s->growing + first), peas_sum(count, s->shrinking + first),
+                       peas_sum(count, s->excess + first));
 }
 
 /* Multiplies the block's units by the best factors that its scaling allows. `growing` ends up
@@ -68,15 +63,14 @@ static void relax(scaler *s, const block *b) {
     double *factors = s->growing + b->offset, *roots = s->shrinking + b->offset;
     size_t n = (size_t)b->rows;
     if (b->scaling == PEAS_UNIFORM) {
-        peas_fill(b->size, common_factor(s, b->offset, b->size, 1, b->offset), factors);
+        peas_fill(b->size, common_factor(s, b->offset, b->size), factors);
     } else if (b->scaling == PEAS_CONGRUENT) {
-        /* Only row and column i hold the diagonal entry, so it can take the result. */
+        peas_symmetrize(b->rows, factors, factors);
+        peas_symmetrize(b->rows, roots, roots);
+        peas_symmetrize(b->rows, s->excess + b->offset, s->excess + b->offset);
         for (size_t i = 0; i < n; i++)
-            roots[i * (n + 1)] = sqrt(common_factor(s, b->offset + i, n, n, b->offset + i * n));
-        double *gathered = s->excess + b->offset;
-        for (size_t i = 0; i < n; i++)
-            gathered[i] = roots[i * (n + 1)];
-        peas_product(false, true, b->rows, b->rows, 1, 1, gathered, gathered, 0, factors);
+            roots[i] = sqrt(common_factor(s, b->offset + i * n, n));
+        peas_product(false, true, b->rows, b->rows, 1, 1, roots, roots, 0, factors);
     } else {
         for (size_t i = 0; i < b->size; i++)
             factors[i] = best_factor(factors[i], roots[i], s->excess[b->offset + i]);

@@ -60,7 +60,8 @@ describe("the conic form", function()
               f:at(X) + X:sum():equals(1)
             )
           end
-          for name, change in pairs(f and not WITHOUT[entry.name] and f.has_prox and changes or {}) do
+          local stated = f and not WITHOUT[entry.name] and f.has_prox
+          for name, change in pairs(stated and changes or {}) do
             local g = change(f, m == n and C:sym() or C)
             local P, value = g:prox(C, 1)
             value = value + (P - C):norm() ^ 2 / 2

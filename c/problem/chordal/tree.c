@@ -1,7 +1,8 @@
-/* The tree of elimination in the order of minimum degree is cut into pieces, and each piece becomes
+/* A tree of elimination is cut into pieces, and each piece becomes
  * a clique. A cut makes the matrices smaller, but adds a node to the Schur complement for each
  * entry that its two sides share. So each piece is cut where that gains most, until no cut gains.
- */
+ * The order of minimum degree is tried, and that of a breadth-first search, which suits a long
+ * grid. */
 #include "problem/chordal/tree.h"
 
 #include <math.h>
@@ -53,21 +54,29 @@ static peas_triplet ranked(const elimination *e, const peas_triplet *entry) {
     return (peas_triplet){i > j ? i : j, i > j ? j : i, 1};
 }
 
-static bool rank_rows(elimination *e, const peas_sparse *data) {
-    peas_triplets list = {e->context, .most = PEAS_MAX_ENTRIES};
-    for (const peas_triplet *entry = data->entries; entry < data->entries + data->count; entry++)
-        peas_append(&list, entry->row / e->order, entry->row % e->order, 1);
+static peas_compressed graph_of(peas_context *context, int order, const peas_sparse *data) {
+    peas_triplets list = {context, .most = PEAS_MAX_ENTRIES};
+    for (const peas_triplet *entry = data->entries; entry < data->entries + data->count; entry++) {
+        peas_append(&list, entry->row / order, entry->row % order, 1);
+        peas_append(&list, entry->row % order, entry->row / order, 1);
+    }
     peas_merge_repeats(&list);
-    peas_compressed pattern = peas_compress(&list, e->order, e->order);
-    int *rows = peas_integers(e->context, e->order);
-    double nonzeros, multiplications;
-    bool found = peas_minimum_degree(&pattern, rows, &nonzeros, &multiplications);
-    for (int k = 0; found && k < e->order; k++)
-        e->ranks[rows[k]] = k;
-    e->context->release(e->context, rows);
-    peas_release_compressed(e->context, &pattern);
-    e->context->release(e->context, list.entries);
-    return found;
+    peas_compressed graph = peas_compress(&list, order, order);
+    context->release(context, list.entries);
+    return graph;
+}
+
+/* Lists the rows as a search from this one meets them. `seen` is all 0. */
+static void search(const peas_compressed *graph, int start, int *rows, int *seen) {
+    for (int next = 0, count = 0; next < graph->rows; next++) {
+        for (; next == count; start = (start + 1) % graph->rows)
+            if (!seen[start]++)
+                rows[count++] = start;
+        PEAS_EACH_ENTRY(at, graph, rows[next]) {
+            if (!seen[graph->indices[at]]++)
+                rows[count++] = graph->indices[at];
+        }
+    }
 }
 
 static void adopt(elimination *e, int parent, int child) {
@@ -222,21 +231,9 @@ static peas_clique_tree *make_cliques(const elimination *e) {
     return tree;
 }
 
-static bool gains_by_cuts(elimination *e, const peas_sparse *data) {
-    eliminate(e, data);
-    for (const peas_triplet *first = data->entries, *end; first < data->entries + data->count;
-         first = end)
-        trace_column(e, first, end = peas_column_end(data, first));
-    e->nodes[e->count - 1].cut = true;
-    double whole = measure_pieces(e), work = whole;
-    while (cut_pieces(e)) {
-        e->context->poll(e->context);
-        work = measure_pieces(e);
-    }
-    return LEAST_GAIN * (work + COMPLETION_WORK * (double)e->order * e->order) < whole;
-}
-
-peas_clique_tree *peas_clique_tree_new(peas_context *context, int order, const peas_sparse *data) {
+/* The cliques for one order of the rows, if their work is below `least`, which it then becomes. */
+static peas_clique_tree *try_order(peas_context *context, int order, const peas_sparse *data,
+                                   const int *rows, double *least) {
     size_t n = order, words = (n + 63) / 64;
     elimination e = {context,
                      order,
@@ -246,13 +243,38 @@ peas_clique_tree *peas_clique_tree_new(peas_context *context, int order, const p
                      peas_integers(context, n),
                      peas_object(context, 2 * n * sizeof(node)),
                      peas_object(context, 2 * n * words * sizeof(uint64_t))};
-    peas_clique_tree *tree =
-        rank_rows(&e, data) && gains_by_cuts(&e, data) ? make_cliques(&e) : NULL;
+    for (int k = 0; k < order; k++)
+        e.ranks[rows[k]] = k;
+    eliminate(&e, data);
+    for (const peas_triplet *first = data->entries, *end; first < data->entries + data->count;
+         first = end)
+        trace_column(&e, first, end = peas_column_end(data, first));
+    e.nodes[e.count - 1].cut = true;
+    double work = measure_pieces(&e);
+    *least = fmin(*least, work / LEAST_GAIN - COMPLETION_WORK * (double)(n * n));
+    while (cut_pieces(&e)) {
+        context->poll(context);
+        work = measure_pieces(&e);
+    }
+    peas_clique_tree *tree = work < *least ? make_cliques(&e) : NULL;
+    *least = fmin(*least, work);
     context->release(context, e.bits);
     context->release(context, e.nodes);
-    context->release(context, e.eliminators);
-    context->release(context, e.ranks);
     return tree;
+}
+
+peas_clique_tree *peas_clique_tree_new(peas_context *context, int order, const peas_sparse *data) {
+    peas_compressed graph = graph_of(context, order, data);
+    int *rows = peas_integers(context, order);
+    double nonzeros, multiplications, least = INFINITY;
+    peas_clique_tree *tree = NULL, *better;
+    if (peas_minimum_degree(&graph, rows, &nonzeros, &multiplications))
+        tree = try_order(context, order, data, rows, &least);
+    for (int round = 0; round < 2; round++) /* the first finds a far end */
+        search(&graph, rows[order - 1], rows, peas_integers(context, order));
+    better = try_order(context, order, data, rows, &least);
+    peas_release_compressed(context, &graph);
+    return better ? better : tree;
 }
 
 int peas_find_copy(const peas_tree_clique *clique, int p, int q) {

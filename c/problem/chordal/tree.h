@@ -30,7 +30,7 @@ typedef struct {
 
 /* Each column of `data` is the lower triangle of a matrix of the order, and will be a node of the
  * Schur complement. The cliques are those on which an iteration is expected to cost least. NULL if
- * they would gain little on the whole matrix, or without SuiteSparse. */
+ * they would gain little on the whole matrix. */
 peas_clique_tree *peas_clique_tree_new(peas_context *context, int order, const peas_sparse *data);
 
 /* The clique's copy of the entry at two places, or −1 if it has none. */
