@@ -5,9 +5,9 @@ local fn, matrix = peas.fn, peas.matrix
 describe("a habit from another modelling language", function()
   local names = { fn = fn, matrix = matrix, x = peas.variable(3), t = peas.variable(1) }
   for source, advice in pairs {
-    ["x <= 1"] = "fn.nonnegative():at(b - a)",
-    ["matrix.ones(3, 1) > x"] = "fn.nonnegative():at(b - a)",
-    ["fn.l2():at(x) <= t"] = "fn.second_order_cone()",
+    ["x <= 1"] = "a:leq(b)",
+    ["matrix.ones(3, 1) > x"] = "a:leq(b)",
+    ["fn.l2():at(x) <= t"] = "f:at(e):leq(t)",
     ["x ^ 2"] = "fn.frobenius_sq():at(e)",
     ["x:norm()"] = "fn.l2():at(e)",
     ["x:sum(1)"] = "sum takes no axis",

@@ -8,8 +8,8 @@ local misuse = {}
 --- Lua turns the result of a comparison into a boolean, so a comparison cannot make a constraint.
 function misuse.compare()
   arguments.fail(
-    "a comparison is not a constraint: write a <= b as fn.nonnegative():at(b - a),"
-      .. " and a bound on a norm with a ball or fn.second_order_cone()"
+    "a comparison is not a constraint: write a <= b as a:leq(b) or b:geq(a), with an expression"
+      .. " before the colon, and a bound on a function as f:at(e):leq(t)"
   )
 end
 

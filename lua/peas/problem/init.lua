@@ -7,16 +7,20 @@ local coefficient = require "peas.fn.coefficient"
 local expression = require "peas.expression"
 local points = require "peas.problem.point"
 local matrix = require "peas.matrix"
+local merged = require "peas.merged"
 local misuse = require "peas.expression.misuse"
 local node = require "peas.fn.node"
 local operands = require "peas.matrix.operand"
 local reduce = require "peas.problem.reduce"
+local rope = require "peas.problem.rope"
 local separable = require "peas.fn.kinds.separable"
 
 --- It has the traits of a function, and with one variable it takes every rule.
 ---@class peas.Problem: peas.Function
 ---@field variables peas.Expression[] in order of creation
 ---@field written peas.Term[] its terms; `terms` are those of the plain function
+---@field package leading peas.Expression[] its first two variables
+---@field package bare peas.Function|false a term without `at` that is not a constant
 ---@operator add(peas.Function|peas.Expression|number): peas.Problem
 ---@operator sub(peas.Function|peas.Expression|number): peas.Problem
 ---@operator mul(number): peas.Problem
@@ -31,6 +35,7 @@ local problem = { Problem = Problem }
 local MOST_PRINTED = 40
 
 local reductions = setmetatable({}, { __mode = "k" })
+local terms_by_key = setmetatable({}, { __mode = "k" })
 
 ---@param value any
 ---@return boolean
@@ -57,15 +62,18 @@ function problem.find(f, value)
     local got = problem.is(value) and "a sum" or arguments.describe(value)
     arguments.fail("multiplier needs one term, as `at` or `equals` made it, got %s", got)
   end
-  for _, term in ipairs(f and f.written or {}) do
-    if term.key == value.written[1].key then
-      return term
+  if f and not terms_by_key[f] then
+    local terms = {}
+    for _, term in ipairs(f.written) do
+      terms[term.key] = terms[term.key] or term
     end
+    terms_by_key[f] = terms
   end
-  return arguments.fail(
-    "multiplier: %s is not a term of this problem; keep the term in a variable, and add that",
-    value
-  )
+  return f and terms_by_key[f][value.written[1].key]
+    or arguments.fail(
+      "multiplier: %s is not a term of this problem; keep the term in a variable, and add that",
+      value
+    )
 end
 
 ---@param term peas.Term
@@ -97,23 +105,11 @@ end
 
 ---@param terms peas.Term[]
 ---@param variables peas.Expression[]
----@return peas.Problem
-local function new(terms, variables)
-  if not variables[1] then
-    arguments.fail("a problem needs a variable")
-  end
-  for _, term in ipairs(terms) do
-    if not term.e and not is_constant(term.g) then
-      if variables[2] then
-        local format = "the term %s needs `at`, since the problem has several variables:"
-          .. " %s (%dx%d) and %s (%dx%d)"
-        local a, b = variables[1], variables[2]
-        arguments.fail(format, term.g, a, a.rows, a.cols, b, b.rows, b.cols)
-      end
-      check_fit(term.g, variables[1])
-    end
-  end
-  return setmetatable({ written = terms, variables = variables }, Problem)
+---@param bare? peas.Function|false
+---@return table
+local function listed(terms, variables, bare)
+  local leading = { variables[1], variables[2] }
+  return { written = terms, variables = variables, leading = leading, bare = bare or false }
 end
 
 --- The term g(e).
@@ -123,12 +119,12 @@ end
 ---@return peas.Problem
 function problem.term(g, e, text)
   check_fit(g, e)
-  return new({ { g = g, e = e, key = {}, text = text } }, e.variables)
+  return setmetatable(listed({ { g = g, e = e, key = {}, text = text } }, e.variables), Problem)
 end
 
 --- A number, a function or a 1×1 expression as a term of a problem.
 ---@param value any
----@return { written: peas.Term[], variables: peas.Expression[] }
+---@return peas.Problem|table
 local function operand(value)
   if problem.is(value) then
     return value
@@ -140,7 +136,8 @@ local function operand(value)
     return problem.term(node.named(separable.new { slope = 1 }, "$"), value)
   end
   value = matrix.is_matrix(value) and value.rows * value.cols == 1 and value[1] or value
-  return { written = { { g = addition.operand(value), key = {} } }, variables = {} }
+  local g = addition.operand(value)
+  return listed({ { g = g, key = {} } }, {}, not is_constant(g) and g)
 end
 
 --- The problem that a value stands for, if it has variables. A 1×1 expression is a linear one.
@@ -155,9 +152,19 @@ end
 ---@return peas.Problem
 function Problem.__add(f, g)
   f, g = operand(f), operand(g)
-  local terms = table.move(f.written, 1, #f.written, 1, {})
-  table.move(g.written, 1, #g.written, #terms + 1, terms)
-  return new(terms, expression.union(f.variables, g.variables))
+  local a, b = table.unpack(expression.union(f.leading, g.leading))
+  local bare = f.bare or g.bare
+  if not a then
+    arguments.fail("a problem needs a variable")
+  elseif bare and b then
+    local format = "the term %s needs `at`, since the problem has several variables:"
+      .. " %s (%dx%d) and %s (%dx%d)"
+    arguments.fail(format, bare, a, a.rows, a.cols, b, b.rows, b.cols)
+  elseif bare then
+    check_fit(g.bare or bare, a)
+    check_fit(bare, a)
+  end
+  return setmetatable({ parts = { f, g }, leading = { a, b }, bare = bare }, Problem)
 end
 
 ---@param c number|peas.Problem
@@ -171,9 +178,9 @@ function Problem.__mul(c, f)
   local terms = {}
   for i, term in ipairs(check(f, "f").written) do
     local g = c == -1 and -term.g or c * term.g
-    terms[i] = { g = g, e = term.e, key = term.key, text = term.g.set and term.text or nil }
+    terms[i] = merged(term, { g = g, text = term.g.set and term.text or false })
   end
-  return new(terms, f.variables)
+  return setmetatable(listed(terms, f.variables, f.bare), Problem)
 end
 
 ---@return peas.Problem
@@ -248,6 +255,14 @@ function methods.grad(f, X)
   )
 end
 
+--- The constraint f ≤ t.
+---@param f peas.Problem
+---@param t number|peas.Expression
+---@return peas.Problem
+function methods.leq(f, t)
+  return require("peas.problem.bound")(f, t)
+end
+
 for _, rule in ipairs { "envelope", "shift", "scale_input", "conjugate", "distance", "at" } do
   methods[rule] = function(f, ...)
     local v = check(f, "f").variables[1]
@@ -263,6 +278,9 @@ end
 function Problem.__index(f, key)
   if methods[key] or type(key) ~= "string" then
     return methods[key]
+  elseif key == "written" or key == "variables" then
+    rope.flatten(f)
+    return rawget(f, key)
   end
   return rawget(problem.plain(f), key)
 end
@@ -291,26 +309,34 @@ function node.Function:at(e, ...)
   return problem.term(node.check(self, "f"), e)
 end
 
---- The constraint e = b. Its multiplier is that of the term e − b.
----@param b peas.Operand
----@return peas.Problem
-function expression.Expression:equals(b, ...)
-  if not expression.is(self) then
-    arguments.fail("equals needs an expression before the colon, got %s", arguments.describe(self))
-  elseif ... ~= nil then
-    arguments.fail("equals takes one right side; for several entries, give a matrix")
+--- The constraint that e − b lies within some bounds. Its multiplier is that of the term e − b.
+---@param name string
+---@param symbol string
+---@param lower? number
+---@param upper? number
+---@return fun(e: peas.Expression, b: peas.Operand): peas.Problem
+local function relation(name, symbol, lower, upper)
+  local set = separable.new { lower = lower, upper = upper }
+  return function(e, b, ...)
+    if not expression.is(e) then
+      arguments.fail("%s needs an expression before the colon, got %s", name, arguments.describe(e))
+    elseif ... ~= nil then
+      arguments.fail("%s takes one right side; for several entries, give a matrix", name)
+    end
+    local right = arithmetic.operand(b, name)
+    local spreads = type(b) == "number" or expression.is(b) and b.rows * b.cols == 1
+    if not spreads and e.rows * e.cols > 1 then
+      operands.same_shape(e, right, name)
+    end
+    local side = matrix.is_matrix(b) and coefficient.text(b, "B")
+      or matrix.is_sparse(b) and "B"
+      or b
+    return problem.term(set, e - b, ("{%s %s %s}"):format(e, symbol, side))
   end
-  local right = arithmetic.operand(b, "equals")
-  local spreads = type(b) == "number" or expression.is(b) and b.rows * b.cols == 1
-  if not spreads and self.rows * self.cols > 1 then
-    operands.same_shape(self, right, "equals")
-  end
-  local side = matrix.is_matrix(b) and coefficient.text(b, "B") or matrix.is_sparse(b) and "B" or b
-  return problem.term(
-    separable.new { lower = 0, upper = 0 },
-    self - b,
-    ("{%s = %s}"):format(self, side)
-  )
 end
+
+expression.Expression.equals = relation("equals", "=", 0, 0)
+expression.Expression.leq = relation("leq", "≤", nil, 0)
+expression.Expression.geq = relation("geq", "≥", 0, nil)
 
 return problem

@@ -3,13 +3,13 @@
 --- term that it replaces it leaves an inverse, which finds the multiplier from those of the others.
 local absorb = require "peas.problem.absorb"
 local merge = require "peas.problem.merge"
-local merged = require "peas.merged"
 
 ---@class peas.Term g(e), whose multiplier is a subgradient of g at e
 ---@field g peas.Function
 ---@field e? peas.Expression without it, g applies to the first variable
 ---@field key? table stands for a term that the user wrote, also in its multiples
 ---@field text? string
+---@field read? fun(u: peas.Matrix): any turns the multiplier of g into what the user sees
 ---@field direct? boolean e is a variable, and g may merge with the other functions of it
 ---@field apart? boolean it must not merge
 
@@ -21,7 +21,8 @@ local merged = require "peas.merged"
 local function isolate(terms, inverses, variables)
   local isolated = {}
   for i, term in ipairs(terms) do
-    isolated[i] = merged(term, { e = term.e or variables[1], apart = not term.g.finite })
+    isolated[i] = { g = term.g, e = term.e or variables[1], key = term.key }
+    isolated[i].apart = not term.g.finite
     inverses[term] = function(solution)
       return solution:multiplier(isolated[i])
     end

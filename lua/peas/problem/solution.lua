@@ -68,7 +68,8 @@ end
 ---@param term peas.Term
 ---@return peas.Matrix?
 function Solution:multiplier(term)
-  return self.inverses[term](self)
+  local u = self.inverses[term](self)
+  return u and term.read and term.read(u) or u
 end
 
 return Solution
