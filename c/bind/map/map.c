@@ -225,10 +225,41 @@ static int map_form(lua_State *L) {
     return 2;
 }
 
+/* The rows of each map come from its adjoint, at a cost that does not grow with the inputs. */
+static int map_nonzeros(lua_State *L) {
+    luaL_checktype(L, 1, LUA_TTABLE);
+    lua_Integer inputs = luaL_checkinteger(L, 2), most = luaL_checkinteger(L, 3), rows = 0;
+    luaL_argcheck(L, inputs > 0 && inputs <= PEAS_MAX_ENTRIES, 2, "out of range");
+    luaL_argcheck(L, most > 0 && most <= PEAS_MAX_ENTRIES, 3, "out of range");
+    peas_triplets all = {peas_push_context(L), .most = (size_t)most};
+    for (lua_Integer k = 1; !all.full && lua_rawgeti(L, 1, k) != LUA_TNIL; k++) {
+        int description = lua_gettop(L);
+        peas_host *host = peas_push_host(L, sizeof(peas_host));
+        peas_map *map = peas_build_map(host, description, (size_t)inputs);
+        peas_triplets own = {&host->context, .most = all.most};
+        require_size(L, (double)rows + (double)map->outputs);
+        peas_nonzeros(map, true, NULL, &own);
+        all.full = own.full;
+        for (size_t at = 0; at < own.count; at++)
+            peas_append(&all, (size_t)rows + own.entries[at].col, own.entries[at].row,
+                        own.entries[at].value);
+        rows += (lua_Integer)map->outputs;
+        lua_settop(L, description - 1);
+    }
+    if (all.full)
+        return 0;
+    peas_sparse *s = peas_push_sparse(L, rows, inputs, all.count);
+    for (size_t at = 0; at < all.count; at++)
+        s->entries[at] = all.entries[at];
+    peas_finish_sparse(L);
+    return 1;
+}
+
 void peas_open_map(lua_State *L) {
     static const luaL_Reg functions[] = {{"map_apply", map_apply},
                                          {"map_adjoint", map_adjoint},
                                          {"map_form", map_form},
+                                         {"map_nonzeros", map_nonzeros},
                                          {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

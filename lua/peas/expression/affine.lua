@@ -129,6 +129,24 @@ function affine.union(a, b)
   return #all == 0 and a or table.move(a, done + 1, #a, #all + 1, all)
 end
 
+--- The variables of any number of expressions or problems, in order of creation.
+---@param list { variables: peas.Expression[] }[]
+---@return peas.Expression[]
+function affine.variables_of(list)
+  local all, ids = {}, {}
+  for _, item in ipairs(list) do
+    for _, variable in ipairs(item.variables) do
+      if not ids[variable] then
+        ids[variable], all[#all + 1] = variable[STATE].id, variable
+      end
+    end
+  end
+  table.sort(all, function(a, b)
+    return ids[a] < ids[b]
+  end)
+  return all
+end
+
 --- A finite matrix, dense or sparse.
 ---@param value any
 ---@param name string

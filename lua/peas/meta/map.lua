@@ -60,4 +60,11 @@ function core.map_adjoint(map, inputs, y, view) end
 ---@return number cost the multiplications in one product
 function core.map_form(map, inputs) end
 
+--- The matrices of maps, one above another; nothing if they have more than `most` nonzeros.
+---@param maps peas.MapDescription[]
+---@param inputs integer
+---@param most integer
+---@return peas.Sparse?
+function core.map_nonzeros(maps, inputs, most) end
+
 return core

@@ -2,6 +2,7 @@
 --- A reduction replaces some terms by others with the same sum, and passes the rest on. For each
 --- term that it replaces it leaves an inverse, which finds the multiplier from those of the others.
 local absorb = require "peas.problem.absorb"
+local gather = require "peas.problem.gather"
 local merge = require "peas.problem.merge"
 
 ---@class peas.Term g(e), whose multiplier is a subgradient of g at e
@@ -51,6 +52,6 @@ end
 ---@param variables peas.Expression[]
 ---@return peas.Reduced
 return function(terms, variables)
-  local reduced = apply({ absorb }, terms, variables)
-  return reduced.f.empty and apply({ isolate, absorb }, terms, variables) or reduced
+  local reduced = apply({ gather, absorb }, terms, variables)
+  return reduced.f.empty and apply({ gather, isolate, absorb }, terms, variables) or reduced
 end

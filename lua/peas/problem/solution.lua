@@ -15,16 +15,34 @@ local points = require "peas.problem.point"
 local Solution = {}
 Solution.__index = Solution
 
+local indices, known_entries = setmetatable({}, { __mode = "k" }), setmetatable({}, { __mode = "k" })
+
+--- The places of the stated terms that come from f.terms[i], or from a term of the problem.
+---@param origin? integer|peas.Term without it, of them all
+---@return integer[]
+function Solution:places(origin)
+  local index = indices[self.statement]
+  if not index then
+    index = {}
+    for place, term in ipairs(self.statement.terms) do
+      for _, key in ipairs { "all", term.of, term.source } do
+        index[key] = index[key] or {}
+        table.insert(index[key], place)
+      end
+    end
+    indices[self.statement] = index
+  end
+  return index[origin or "all"] or {}
+end
+
 --- The last point. What has a map, or was taken apart, has no other than the iterate.
 ---@param i? integer
 ---@return peas.Point?
 function Solution:point(i)
   local found, own = false, nil
-  for place, term in ipairs(self.statement.terms) do
-    if term.of == (i or term.of) then
-      local point = self.look("point", place)
-      own, found = not found and term.variable and point, point ~= nil
-    end
+  for _, place in ipairs(self:places(i)) do
+    local point = self.look("point", place)
+    own, found = not found and self.statement.terms[place].variable and point, point ~= nil
   end
   if own or not found then
     return own and self.rebuild(own) or nil
@@ -37,8 +55,9 @@ end
 ---@return peas.Point?
 function Solution:subgradient(i)
   local totals, unknowns = {}, self.statement.unknowns
-  for place, term in ipairs(self.statement.terms) do
-    local u, e = term.of == (i or term.of) and self.look("multiplier", place), term.argument
+  for _, place in ipairs(self:places(i)) do
+    local term = self.statement.terms[place]
+    local u, e = self.look("multiplier", place), term.argument
     for v, part in pairs(u and (term.map and expression.adjoint(e, u) or { [e] = u }) or {}) do
       totals[v] = totals[v] and totals[v] + part or part
     end
@@ -54,8 +73,8 @@ function Solution:behind_map(source)
   node.unfold(source.g, w, function(_, B)
     maps[#maps + 1] = B
   end)
-  for place, term in ipairs(self.statement.terms) do
-    local u = term.source == source and maps[1] and self.look("multiplier", place)
+  for _, place in ipairs(self:places(source)) do
+    local term, u = self.statement.terms[place], maps[1] and self.look("multiplier", place)
     if u then
       u = expression.adjoint(table.remove(maps, 1), u / (term.factor or 1))[w]
       total = total and total + u or u
@@ -70,6 +89,19 @@ end
 function Solution:multiplier(term)
   local u = self.inverses[term](self)
   return u and term.read and term.read(u) or u
+end
+
+--- The same as a vector that must not be changed. It is found once, for all who read parts of it.
+---@param term peas.Term
+---@return peas.Matrix?
+function Solution:entries(term)
+  local known = known_entries[self.look] or {}
+  known_entries[self.look] = known
+  if not known[term] then
+    local u = self:multiplier(term)
+    known[term] = u and u:reshape(u.rows * u.cols, 1)
+  end
+  return known[term]
 end
 
 return Solution
