@@ -16,6 +16,11 @@ local structure = require "peas.matrix.structure"
 local fn = {}
 
 local EPSILON = 2 ^ -52
+--- The share of its size by which a semidefinite matrix with a unit diagonal may have been rounded.
+--- Eight digits and single precision each lose about 5e-8.
+local ROUNDED = 1e-6
+local INDEFINITE = "quadratic: Q must be positive semidefinite, but has %s;"
+  .. " the nearest matrix that is semidefinite is fn.psd():prox(%s)"
 
 --- X ↦ g(map(X)).
 ---@param g peas.Function
@@ -201,9 +206,12 @@ function fn.halfspace(A, b)
 end
 
 --- R with Rᵀ R = Q, from the eigenvalues of Q at a unit diagonal, where its units do not matter.
+--- Those that rounding has made negative count as 0.
 ---@param Q peas.Matrix symmetric
----@return peas.Matrix
-local function dense_root(Q)
+---@param name string how the user gets Q
+---@return peas.Matrix R
+---@return peas.Matrix Q without those eigenvalues
+local function dense_root(Q, name)
   local sizes = Q:diagonal():map(function(entry)
     return entry > 0 and math.sqrt(entry) or 0
   end)
@@ -213,31 +221,32 @@ local function dense_root(Q)
   local rank = math.max(1, math.tointeger(values:greater(values[n] * EPSILON * n):sum()))
   local roots = values:slice(n - rank + 1, n, 1, 1):at_least(0):map(math.sqrt)
   local R = scale_rows(roots, scale_rows(sizes, V:slice(1, n, n - rank + 1, n)):t())
-  -- Where rounding has spoilt a tiny row of Q, its scaled form says nothing, and Q itself decides.
-  if (R:t() * R - Q):norm() > 1e-12 * Q:norm() then
+  local square, noise = (R:t() * R):sym(), 1e-12 * Q:norm()
+  local miss = (square - Q):abs()
+  if miss:norm() <= noise then
+    return R, Q
+  elseif (miss - ROUNDED * values:norm() * sizes * sizes:t()):at_least(0):norm() > noise then
+    -- Where rounding has spoilt a tiny row of Q, its scaled form says nothing, and Q decides.
     values, V = Q:eigh()
     if values[1] < -1e-12 * values[#values] then
-      arguments.fail(
-        "quadratic: Q must be positive semidefinite, but has the eigenvalue %g",
-        values[1]
-      )
+      arguments.fail(INDEFINITE, ("the eigenvalue %g"):format(values[1]), name)
     end
-    R = scale_rows(values:at_least(0):map(math.sqrt), V:t())
+    return scale_rows(values:at_least(0):map(math.sqrt), V:t()), Q
   end
-  return R
+  return R, square
 end
 
 --- The same for a sparse Q, from its sparse factor where peas has one.
 ---@param Q peas.Sparse symmetric
 ---@return peas.Data
 local function sparse_root(Q)
-  local R, diagonal = core.sparse_root(Q, 1e-12), Q:diagonal()
+  local R, diagonal = core.sparse_root(Q, ROUNDED), Q:diagonal()
   if R == false then
-    arguments.fail("quadratic: Q must be positive semidefinite, but has a negative eigenvalue")
+    arguments.fail(INDEFINITE, "a negative eigenvalue", "Q:dense():sym()")
   elseif not R and diagonal:min() >= 0 and operand.equal(Q, structure.weights(diagonal)) then
     return structure.weights(diagonal:map(math.sqrt))
   end
-  return R or dense_root(Q:dense())
+  return R or (dense_root(Q:dense(), "Q:dense():sym()"))
 end
 
 --- ½ ⟨X, Q X⟩ + ⟨c, X⟩, for a positive semidefinite Q. Only Q's symmetric part counts.
@@ -248,7 +257,12 @@ function fn.quadratic(Q, c)
   arguments.shaped(operand.finite(Q, "quadratic: Q"), "quadratic: Q", Q.rows, Q.rows)
   Q, c = system(Q:sym(), c == nil and matrix.zeros(Q.rows, 1) or c, "quadratic", "c")
   local dense = not matrix.is_sparse(Q)
-  local R = dense and dense_root(Q) or sparse_root(Q)
+  local R
+  if dense then
+    R, Q = dense_root(Q, "Q:sym()")
+  else
+    R = sparse_root(Q)
+  end
   local f = after_product({ curvature = 1 }, R, c.cols)
   f = c:norm() > 0 and node.new("tilt", { inner = f, second = separable.new { slope = c } }) or f
   return factored(f, "½ ⟨$, Q $⟩ + ⟨c, $⟩", dense and function()
