@@ -162,6 +162,62 @@ function checks.logistic_regression(_, A, labels, w, offset)
   assert.matrix_near(x, matrix.block { w, offset }, 1e-8)
 end
 
+function checks.h_infinity_norm(run, damping)
+  assert.near(1 / (2 * damping * math.sqrt(1 - damping ^ 2)), run.value, 1e-7)
+end
+
+function checks.sum_of_squares(run, p)
+  local least = math.huge
+  for i = -30000, 30000 do
+    local value = 0
+    for k = #p, 1, -1 do
+      value = value * i / 10000 + p[k]
+    end
+    least = math.min(least, value)
+  end
+  assert.near(least, -run.value, 1e-6)
+end
+
+-- John's conditions: the weighted points of contact have the mean 0 and the second moment I.
+function checks.enclosing_ellipsoid(_, points, weights, A, b)
+  local mean, moment = 0, 0
+  for i, point in ipairs(points) do
+    local z = A * point + b
+    assert.is_true(z:norm() <= 1 + 1e-8)
+    assert.near(0, weights[i] * (1 - z:norm()), 1e-7)
+    mean, moment = mean + weights[i] * z, moment + weights[i] * z * z:t()
+  end
+  assert.near(0, mean:norm(), 1e-6)
+  assert.matrix_near(matrix.eye(2), moment, 1e-6)
+end
+
+-- Any u with entries up to the weight gives the lower bound ⟨Dᵀu, series⟩ − ‖Dᵀu‖²/2.
+function checks.trend_filter(run, series, weight, u)
+  local D = matrix.eye(#series):diff():diff()
+  local pulled = D:t() * u:at_least(-weight):at_most(weight)
+  local value = (run.x - series):norm() ^ 2 / 2 + weight * (D * run.x):abs():sum()
+  assert.near(pulled:dot(series) - pulled:dot(pulled) / 2, value, 1e-5)
+end
+
+-- Coordinate descent on the inputs alone, where the states are F x + G u.
+function checks.predictive_control(_, A, B, horizon, states, inputs)
+  local F, G, H, slopes = matrix.eye(2), matrix.zeros(2, horizon), matrix.eye(horizon), 0
+  for k = 1, horizon do
+    F, G = A * F, A * G + B * matrix.eye(horizon):slice(k, k, 1, horizon)
+    H, slopes = H + G:t() * G, slopes + G:t() * F
+  end
+  local u = matrix.zeros(horizon, 1)
+  for step, input in ipairs(inputs) do
+    for visit = 0, 1000 * horizon do
+      local k = visit % horizon + 1
+      local free = u[k] - (H * u + slopes * states[step])[k] / H:get(k, k)
+      u:set(k, 1, math.max(-1, math.min(1, free)))
+    end
+    assert.near(u[1], input, 1e-6)
+  end
+  assert.near(-1, inputs[1], 1e-8)
+end
+
 describe("the gallery's problem", function()
   for name in shell.read("docs/gallery.md"):gmatch("\n| %[[^\n]-/examples/([%w_]+)%.lua%)") do
     it(name .. " converges with default options to the right answer", function()
