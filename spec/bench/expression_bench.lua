@@ -49,3 +49,48 @@ local bytes = harness.memory [[
   mark()
   problems.denoise(image, { tol = 1e-4 })]]
 harness.report("512 x 512: peak memory in copies", 1 + bytes / (8 * 512 ^ 2), { at_most = 60 })
+
+harness.title "Constraints in a loop"
+local function chain(count)
+  local x = peas.variable(count)
+  local f = fn.frobenius_sq():at(x)
+  for i = 2, count do
+    f = f + (x[i - 1] + x[i]):geq(i % 7)
+  end
+  return f
+end
+local short = harness.time(3, function()
+  return #chain(10000).variables
+end)
+local long, longest = harness.time(1, function()
+  local f = chain(100000)
+  return f.variables and f
+end)
+detail = ("%.3g s and %.3g s"):format(long, short)
+harness.report("writing 100,000 terms, over 10,000", long / short, { at_most = 15 }, detail)
+assert(peas.solve(longest).status == "converged")
+
+-- A support vector machine on 4,000 samples.
+local function machine(in_a_loop)
+  local labels = 2 * matrix.rand(4000, 1, 2):greater(0.5) - 1
+  local X = matrix.randn(4000, 2, 1) + labels * matrix.new { { 1, 0 } }
+  local w, offset, slack = peas.variable(2), peas.variable(1), peas.variable(4000)
+  local f = fn.frobenius_sq():at(w) + 10 * slack:sum() + slack:geq(0)
+  for i = 1, in_a_loop and 4000 or 0 do
+    f = f + (labels[i] * (X:slice(i, i, 1, 2) * w - offset) + slack[i]):geq(1)
+  end
+  return in_a_loop and f or f + ((X * w - offset):hadamard(labels) + slack):geq(1)
+end
+seconds = { math.huge, math.huge }
+for _ = 1, 3 do
+  for i = 1, 2 do
+    local f = machine(i == 2)
+    local taken, run = harness.time(1, function()
+      return peas.solve(f)
+    end)
+    assert(run.status == "converged", run.message)
+    seconds[i] = math.min(seconds[i], taken)
+  end
+end
+detail = ("%.3g s and %.3g s"):format(seconds[2], seconds[1])
+harness.report("solving 4,000 terms, over one", seconds[2] / seconds[1], { at_most = 2 }, detail)

@@ -1,4 +1,4 @@
--- Inequalities, and terms that a loop writes, against closed forms and the conditions of optimality.
+-- Inequalities, and terms in a loop, against closed forms and the conditions of optimality.
 local expression = require "peas.expression"
 local fails = require "spec.support.fails"
 local peas = require "peas"
@@ -71,7 +71,9 @@ describe("like terms", function()
     balls = function(i)
       return fn.l2_ball(2.3 + i / 10)
     end,
-    cones = fn.second_order_cone,
+    cones = function()
+      return fn.second_order_cone()
+    end,
   } do
     it("become one, and each keeps its multiplier: " .. name, function()
       local x, t, terms = peas.variable(4), peas.variable(1), {}

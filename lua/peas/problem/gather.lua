@@ -9,7 +9,7 @@ local stack = require "peas.expression.stack"
 
 --- Fewer terms than this cost the solver little, and keep their own maps and exact proxes.
 local FEWEST = 16
---- A term with more entries has enough work of its own, and may have a faster map than a sparse one.
+--- A term with more entries has enough work of its own, and its map may beat a sparse one.
 local MOST_ENTRIES = 32
 
 local COEFFICIENTS = { "lower", "upper", "l1", "slope", "curvature", "centre" }
