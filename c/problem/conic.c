@@ -19,7 +19,13 @@ static int number_unknowns(peas_conic *conic) {
     return count;
 }
 
-static bool state_terms(peas_problem *problem, peas_program *program, const peas_term **refused) {
+static bool is_symmetric_cone(peas_row row) {
+    return row.weight == 0 && (row.kind == PEAS_LINEAR || row.kind == PEAS_NONNEGATIVE ||
+                               row.kind == PEAS_SECOND_ORDER || row.kind == PEAS_SEMIDEFINITE);
+}
+
+static bool state_terms(peas_problem *problem, peas_program *program, bool linear,
+                        const peas_term **refused) {
     PEAS_EACH_TERM(term, problem, PEAS_NO_TERMS, PEAS_ALL_TERMS) {
         peas_operand z = {(int)term->offset,
                           1,
@@ -28,7 +34,10 @@ static bool state_terms(peas_problem *problem, peas_program *program, const peas
                           1,
                           .symmetric = !term->map && problem->variables[term->variable].symmetric,
                           .mapped = term->map};
+        int first = program->count;
         peas_state(term->g, program, z, 1);
+        for (int i = first; linear && i < program->count; i++)
+            program->refused |= !is_symmetric_cone(program->rows[i]);
         *refused = program->refused ? term : NULL;
         if (program->refused || program->entries.full)
             return false;
@@ -117,13 +126,13 @@ static bool substitute(peas_conic *conic, const peas_program *program, const pea
 }
 
 /* Returns the rows of the form that is left. */
-static const peas_row *decompose(peas_conic *conic, const peas_program *program) {
+static const peas_row *decompose(peas_conic *conic, const peas_program *program, bool whole) {
     peas_context *context = conic->problem->context;
     peas_conic_data data = {conic->g, conic->c,
                             context->allocate(context, conic->kept, sizeof(peas_row))};
     for (int i = 0; i < conic->kept; i++)
         data.rows[i] = program->rows[conic->sources[i]];
-    conic->decomposition = peas_decompose(context, &data);
+    conic->decomposition = whole ? NULL : peas_decompose(context, &data);
     conic->g = data.g;
     conic->c = data.c;
     return data.rows;
@@ -133,6 +142,7 @@ static void make_cones(peas_conic *conic, const peas_row *stated) {
     peas_context *context = conic->problem->context;
     int m = conic->g.rows;
     double *weights = peas_doubles(context, m);
+    conic->rows = stated;
     conic->h = peas_doubles(context, m);
     conic->cones = context->allocate(context, m, sizeof(void *));
     for (int i = 0; i < m; i++) {
@@ -155,7 +165,8 @@ static void make_cones(peas_conic *conic, const peas_row *stated) {
     }
 }
 
-peas_conic *peas_conic_form(peas_problem *problem, double most, const peas_term **refused) {
+static peas_conic *form(peas_problem *problem, double most, bool linear,
+                        const peas_term **refused) {
     peas_context *context = problem->context;
     double length = (double)problem->lengths[PEAS_ALL_TERMS];
     most = peas_min(most, PEAS_MAX_ENTRIES / 8.0);
@@ -167,7 +178,7 @@ peas_conic *peas_conic_form(peas_problem *problem, double most, const peas_term 
     peas_program program = peas_program_new(context, (int)length, (size_t)most);
     peas_triplets maps = {context, .most = (size_t)most};
     peas_conic *conic = NULL;
-    if (state_terms(problem, &program, refused))
+    if (state_terms(problem, &program, linear, refused))
         peas_stack_nonzeros(problem, PEAS_ALL_TERMS, &maps);
     if (!*refused && !program.entries.full && !maps.full) {
         peas_compressed a = peas_compress(&maps, (int)length, (int)problem->size);
@@ -177,7 +188,7 @@ peas_conic *peas_conic_form(peas_problem *problem, double most, const peas_term 
                               peas_compress(&program.entries, program.count, program.unknowns),
                               NULL};
         if (substitute(conic, &program, &a, number_unknowns(conic)))
-            make_cones(conic, decompose(conic, &program));
+            make_cones(conic, decompose(conic, &program, linear));
         else
             conic = NULL;
         peas_release_compressed(context, &a);
@@ -186,6 +197,14 @@ peas_conic *peas_conic_form(peas_problem *problem, double most, const peas_term 
     context->release(context, program.entries.entries);
     context->release(context, program.rows);
     return conic;
+}
+
+peas_conic *peas_conic_form(peas_problem *problem, double most, const peas_term **refused) {
+    return form(problem, most, false, refused);
+}
+
+peas_conic *peas_linear_conic_form(peas_problem *problem, const peas_term **refused) {
+    return form(problem, INFINITY, true, refused);
 }
 
 static void go_back(const peas_conic *conic, double constant, const double *v, double *x) {

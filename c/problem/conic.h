@@ -12,6 +12,7 @@ typedef struct {
     double *h, *c, constant;
     peas_cone **cones; /* in the order of the rows */
     int count;
+    const peas_row *rows; /* what each is */
 
     peas_problem *problem;
     int *unknowns;          /* of each entry of x */
@@ -27,6 +28,9 @@ typedef struct {
 /* NULL if it would have more than `most` entries, or if a term has no conic form. That is then left
  * in `refused`. */
 peas_conic *peas_conic_form(peas_problem *problem, double most, const peas_term **refused);
+/* The same without a decomposition. It also refuses a term whose φ is not the indicator of a
+ * symmetric cone. */
+peas_conic *peas_linear_conic_form(peas_problem *problem, const peas_term **refused);
 
 /* The way back, from v to x. */
 void peas_conic_point(const peas_conic *conic, const double *v, double *x);

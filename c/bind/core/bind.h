@@ -81,6 +81,7 @@ void peas_open_io(lua_State *L);
 void peas_open_spectrum(lua_State *L);
 void peas_open_operator(lua_State *L);
 void peas_open_solve(lua_State *L);
+void peas_open_conic(lua_State *L);
 void peas_open_components(lua_State *L);
 void peas_open_glasso(lua_State *L);
 void peas_open_rpca(lua_State *L);

@@ -78,6 +78,7 @@ int luaopen_peas_core(lua_State *L) {
     peas_open_spectrum(L);
     peas_open_operator(L);
     peas_open_solve(L);
+    peas_open_conic(L);
     peas_open_components(L);
     peas_open_glasso(L);
     peas_open_rpca(L);

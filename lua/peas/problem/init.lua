@@ -4,6 +4,7 @@ local addition = require "peas.fn.addition"
 local arguments = require "peas.arguments"
 local arithmetic = require "peas.expression.arithmetic"
 local coefficient = require "peas.fn.coefficient"
+local export = require "peas.problem.export"
 local expression = require "peas.expression"
 local points = require "peas.problem.point"
 local matrix = require "peas.matrix"
@@ -261,6 +262,27 @@ end
 ---@return peas.Problem
 function methods.leq(f, t)
   return require("peas.problem.bound")(f, t)
+end
+
+--- Saves the problem in SDPA's sparse format, or names the term that has no such form.
+---@param f peas.Problem
+---@param path string `-` is standard output
+function methods.write(f, path)
+  local data, cones = export.conic_form(check(f, "f").written, f.variables)
+  if data then
+    return export.sdpa(path, data, cones)
+  end
+  local culprit = f
+  for _, term in ipairs(f.written) do
+    local variables = term.e and term.e.variables or { f.variables[1] }
+    if not export.conic_form({ term }, variables) then
+      culprit = term_text(term, variables)
+      break
+    end
+  end
+  local format = "write: SDPA's format cannot hold %s; it takes what is linear over semidefinite,"
+    .. " second-order and linear constraints"
+  arguments.fail(format, culprit)
 end
 
 for _, rule in ipairs { "envelope", "shift", "scale_input", "conjugate", "distance", "at" } do

@@ -15,7 +15,8 @@ local points = require "peas.problem.point"
 local Solution = {}
 Solution.__index = Solution
 
-local indices, known_entries = setmetatable({}, { __mode = "k" }), setmetatable({}, { __mode = "k" })
+local indices, known_entries =
+  setmetatable({}, { __mode = "k" }), setmetatable({}, { __mode = "k" })
 
 --- The places of the stated terms that come from f.terms[i], or from a term of the problem.
 ---@param origin? integer|peas.Term without it, of them all
