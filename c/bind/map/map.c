@@ -225,33 +225,49 @@ static int map_form(lua_State *L) {
     return 2;
 }
 
-/* The rows of each map come from its adjoint, at a cost that does not grow with the inputs. */
+static size_t size_at(lua_State *L, int list, lua_Integer k) {
+    lua_rawgeti(L, list, k);
+    lua_Integer size = lua_tointeger(L, -1);
+    luaL_argcheck(L, size > 0 && size <= PEAS_MAX_ENTRIES, list, "a list of sizes expected");
+    lua_pop(L, 1);
+    return (size_t)size;
+}
+
+/* The rows of a map come from its adjoint, at a cost that does not grow with the inputs. */
 static int map_nonzeros(lua_State *L) {
-    luaL_checktype(L, 1, LUA_TTABLE);
-    lua_Integer inputs = luaL_checkinteger(L, 2), most = luaL_checkinteger(L, 3), rows = 0;
-    luaL_argcheck(L, inputs > 0 && inputs <= PEAS_MAX_ENTRIES, 2, "out of range");
+    luaL_checktype(L, 2, LUA_TTABLE);
+    lua_Integer count = (lua_Integer)lua_rawlen(L, 2), most = luaL_checkinteger(L, 3);
     luaL_argcheck(L, most > 0 && most <= PEAS_MAX_ENTRIES, 3, "out of range");
-    peas_triplets all = {peas_push_context(L), .most = (size_t)most};
-    for (lua_Integer k = 1; !all.full && lua_rawgeti(L, 1, k) != LUA_TNIL; k++) {
-        int description = lua_gettop(L);
-        peas_host *host = peas_push_host(L, sizeof(peas_host));
-        peas_map *map = peas_build_map(host, description, (size_t)inputs);
-        peas_triplets own = {&host->context, .most = all.most};
-        require_size(L, (double)rows + (double)map->outputs);
-        peas_nonzeros(map, true, NULL, &own);
-        all.full = own.full;
-        for (size_t at = 0; at < own.count; at++)
-            peas_append(&all, (size_t)rows + own.entries[at].col, own.entries[at].row,
-                        own.entries[at].value);
-        rows += (lua_Integer)map->outputs;
-        lua_settop(L, description - 1);
-    }
-    if (all.full)
+    size_t inputs = 0;
+    for (lua_Integer k = 1; k <= count; k++)
+        inputs += size_at(L, 2, k);
+    if (inputs > PEAS_MAX_ENTRIES)
         return 0;
-    peas_sparse *s = peas_push_sparse(L, rows, inputs, all.count);
-    for (size_t at = 0; at < all.count; at++)
-        s->entries[at] = all.entries[at];
-    peas_finish_sparse(L);
+    peas_map *map = push_map(L, inputs);
+    peas_triplets list = {map->context, .most = (size_t)most};
+    peas_nonzeros(map, true, NULL, &list);
+    if (list.full)
+        return 0;
+    for (size_t at = 0; at < list.count; at++) {
+        peas_triplet entry = list.entries[at];
+        list.entries[at] = (peas_triplet){entry.col, entry.row, entry.value};
+    }
+    peas_merge_repeats(&list);
+    lua_newtable(L);
+    size_t left = 0, first = 0, end = 0;
+    for (lua_Integer k = 1; k <= count; k++, first = end) {
+        size_t width = size_at(L, 2, k);
+        while (end < list.count && (size_t)list.entries[end].col < left + width)
+            end++;
+        peas_sparse *s =
+            peas_push_sparse(L, (lua_Integer)map->outputs, (lua_Integer)width, end - first);
+        for (size_t at = 0; at < s->count; at++) {
+            s->entries[at] = list.entries[first + at];
+            s->entries[at].col -= (int)left;
+        }
+        lua_rawseti(L, -2, k);
+        left += width;
+    }
     return 1;
 }
 

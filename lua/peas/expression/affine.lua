@@ -129,13 +129,15 @@ function affine.union(a, b)
   return #all == 0 and a or table.move(a, done + 1, #a, #all + 1, all)
 end
 
---- The variables of any number of expressions or problems, in order of creation.
+--- The variables of any number of things that have some, in order of creation.
 ---@param list { variables: peas.Expression[] }[]
 ---@return peas.Expression[]
 function affine.variables_of(list)
   local all, ids = {}, {}
-  for _, item in ipairs(list) do
-    for _, variable in ipairs(item.variables) do
+  for i = 1, #list do
+    local own = list[i].variables
+    for k = 1, #own do
+      local variable = own[k]
       if not ids[variable] then
         ids[variable], all[#all + 1] = variable[STATE].id, variable
       end

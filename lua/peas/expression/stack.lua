@@ -1,60 +1,89 @@
 --- Many small expressions as one, with a sparse matrix for each variable. It takes time in
 --- proportion to the nonzeros, whatever their maps are made of.
 local affine = require "peas.expression.affine"
-local blocks = require "peas.matrix.blocks"
 local core = require "peas.core"
 local expression = require "peas.expression"
 local formula = require "peas.expression.formula"
 local linear = require "peas.expression.linear"
 local stage = require "peas.expression.stage"
 
---- Maps with more nonzeros than this, which take 16 bytes each, are better left as products.
-local MOST_NONZEROS = 1 << 24
+--- A larger expression has enough work of its own, and its map may beat a sparse one.
+local MOST_ENTRIES, MOST_NONZEROS = 32, 4096
 
---- The linear part whose matrix is S, where the variables stand one after another.
----@param S peas.Sparse
----@param variables peas.Expression[]
----@param offsets table<peas.Expression, integer>
----@return peas.Linear
-local function by_variable(S, variables, offsets)
-  local sum, done = { size = S.rows }, 0
-  local rows, cols, values = S:triplets()
-  for _, v in ipairs(variables) do
-    local first, leaf = done + 1, affine.state(v).leaf
-    while done < S.count and cols[done + 1] <= offsets[v] + leaf.size do
-      done = done + 1
-    end
-    if done >= first then
-      local i, j = rows:slice(first, done, 1, 1), cols:slice(first, done, 1, 1) - offsets[v]
-      local s, factor =
-        stage.sparse(core.sparse(S.rows, leaf.size, i, j, values:slice(first, done, 1, 1)))
-      sum[#sum + 1] = { factor = factor, stage = s, source = leaf }
+--- A small expression with its map multiplied out.
+---@class peas.Layer
+---@field rows integer
+---@field cols integer
+---@field variables peas.Expression[]
+---@field [integer] peas.Sparse the matrix on each of them
+---@field constant? peas.Matrix a vector
+---@field multiple_of? peas.Expression the variable v, if the linear part is c v
+
+local stack = {}
+
+--- e as a layer of a stack, unless it is large or has a map written in Lua.
+---@param e peas.Expression
+---@return peas.Layer?
+function stack.layer(e)
+  local x, sizes = affine.state(e), {}
+  if x.linear.size > MOST_ENTRIES then
+    return nil
+  end
+  local offsets = expression.offsets(x.variables)
+  local map = linear.lower(x.linear, offsets)
+  for _, link in ipairs(map) do
+    if link.stage.kind == "custom" then
+      return nil
     end
   end
-  return sum[2] and linear.wrap(sum) or sum
+  for k, v in ipairs(x.variables) do
+    sizes[k] = v.rows * v.cols
+  end
+  local layer = core.map_nonzeros(map, sizes, MOST_NONZEROS)
+  if layer then
+    layer.rows, layer.cols, layer.variables = x.rows, x.cols, x.variables
+    layer.constant = x.constant
+      and (x.cols == 1 and x.constant or x.constant:reshape(map.outputs, 1))
+    layer.multiple_of = expression.identity_of(e)
+  end
+  return layer
 end
 
---- The entries of the expressions one after another; nothing if the map has too many nonzeros.
----@param list peas.Expression[]
+--- The entries of the layers one after another.
+---@param layers peas.Layer[]
+---@param factors number[] one for each layer
 ---@param length? integer of the columns of the result, which is a vector by default
----@return peas.Expression?
-return function(list, length)
-  local maps, constants, size, variables = {}, {}, 0, affine.variables_of(list)
-  local offsets, inputs = expression.offsets(variables)
-  for k, e in ipairs(list) do
-    local x = affine.state(e)
-    constants[#constants + 1] = x.constant
-      and { value = x.constant:reshape(x.linear.size, 1), top = size, left = 0 }
-    maps[k], size = linear.lower(x.linear, offsets), size + x.linear.size
+---@return peas.Expression
+function stack.join(layers, factors, length)
+  local variables, pieces_of, constants, size = affine.variables_of(layers), {}, {}, 0
+  for _, v in ipairs(variables) do
+    pieces_of[v] = { count = 0 }
   end
-  local S = core.map_nonzeros(maps, inputs, MOST_NONZEROS)
-  return S
-    and affine.new {
-      rows = length or size,
-      cols = size // (length or size),
-      variables = variables,
-      linear = by_variable(S, variables, offsets),
-      constant = constants[1] and blocks.assemble(constants, size, 1, false),
-      text = formula.call("block", { affine.state(list[1]).text, formula.atom("...") }),
-    }
+  for i, layer in ipairs(layers) do
+    local factor, constant = factors[i], layer.constant
+    for k = 1, #layer do
+      local pieces = pieces_of[layer.variables[k]]
+      pieces[#pieces + 1] = { factor == 1 and layer[k] or factor * layer[k], size, 0 }
+      pieces.count = pieces.count + layer[k].count
+    end
+    constants[#constants + 1] = constant
+      and { factor == 1 and constant or factor * constant, size, 0 }
+    size = size + layer.rows * layer.cols
+  end
+  local sum = { size = size }
+  for _, v in ipairs(variables) do
+    local leaf, pieces = affine.state(v).leaf, pieces_of[v]
+    local s, factor = stage.sparse(core.assemble_sparse(size, leaf.size, pieces, pieces.count))
+    sum[#sum + 1] = factor ~= 0 and { factor = factor, stage = s, source = leaf } or nil
+  end
+  return affine.new {
+    rows = length or size,
+    cols = size // (length or size),
+    variables = variables,
+    linear = sum[2] and linear.wrap(sum) or sum,
+    constant = core.assemble_dense(size, 1, constants),
+    text = formula.call("block", { formula.atom "..." }),
+  }
 end
+
+return stack

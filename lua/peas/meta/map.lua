@@ -60,11 +60,11 @@ function core.map_adjoint(map, inputs, y, view) end
 ---@return number cost the multiplications in one product
 function core.map_form(map, inputs) end
 
---- The matrices of maps, one above another; nothing if they have more than `most` nonzeros.
----@param maps peas.MapDescription[]
----@param inputs integer
+--- The matrix of a map, in blocks of columns; nothing if it has more than `most` nonzeros.
+---@param map peas.MapDescription
+---@param widths integer[] of the blocks, which add up to the number of inputs
 ---@param most integer
----@return peas.Sparse?
-function core.map_nonzeros(maps, inputs, most) end
+---@return peas.Sparse[]?
+function core.map_nonzeros(map, widths, most) end
 
 return core

@@ -1,7 +1,6 @@
 --- The reduction that stacks like small terms, as a loop writes them, into one term behind one
 --- sparse map. Each member's multiplier is its stretch of that term's.
 local core = require "peas.core"
-local expression = require "peas.expression"
 local merged = require "peas.merged"
 local node = require "peas.fn.node"
 local separable = require "peas.fn.kinds.separable"
@@ -9,55 +8,57 @@ local stack = require "peas.expression.stack"
 
 --- Fewer terms than this cost the solver little, and keep their own maps and exact proxes.
 local FEWEST = 16
---- A term with more entries has enough work of its own, and its map may beat a sparse one.
-local MOST_ENTRIES = 32
 
 local COEFFICIENTS = { "lower", "upper", "l1", "slope", "curvature", "centre" }
 
 --- Which parts a separable function has. The solver treats functions that agree in that alike.
 ---@param g table
----@return string
+---@return integer|string
 local function parts_of(g)
-  local parts = {
-    g.equality and "=" or "",
-    g.lower == -math.huge and "" or "lower",
-    g.upper == math.huge and "" or "upper",
-    g.l1 == 0 and "" or "l1",
-    g.curvature == 0 and "" or "square",
-  }
+  local parts = (g.equality and 1 or 0)
+    | (g.lower == -math.huge and 0 or 2)
+    | (g.upper == math.huge and 0 or 4)
+    | (g.l1 == 0 and 0 or 8)
+    | (g.curvature == 0 and 0 or 16)
   for _, curve in ipairs(g.curved) do
-    parts[#parts + 1] = ("%s %a"):format(curve.name, curve.parameter)
+    parts = ("%s %s %a"):format(parts, curve.name, curve.parameter)
   end
-  return table.concat(parts, ",")
+  return parts
 end
 
 --- The class of g(e), if it can be stacked, and the length of the columns in the stack.
 ---@param g table
----@param e peas.Expression
----@return string?
+---@param e peas.Layer
+---@return integer|string?
 ---@return integer? length
 local function class_of(g, e)
-  local size = e.rows * e.cols
-  if size > MOST_ENTRIES or g.scripted then
+  if g.scripted then
     return nil
   elseif separable.is(g) then
     return parts_of(g)
   end
   local is_cone = g.kind == "second_order_cone"
-  local length = (g.by_columns or is_cone and e.rows > 1) and e.rows or size
+  local length = (g.by_columns or is_cone and e.rows > 1) and e.rows or e.rows * e.cols
   if length > 1 and (is_cone or g.kind == "group_norm" and g.radius > 0) then
     return ("%s %s %d"):format(g.kind, g.ball, length), length
   end
 end
 
---- The vector of a coefficient of each member.
+--- A coefficient of all the members: the number that they share, or else a vector.
 ---@param members peas.Term[]
----@param coefficient_of fun(g: table): peas.Coefficient
----@return peas.Matrix
-local function stacked(members, coefficient_of)
-  local all = {}
-  for _, term in ipairs(members) do
-    local a, size = coefficient_of(term.g), term.e.rows * term.e.cols
+---@param owners table[] for each member, the table that has the coefficient
+---@param name string
+---@return peas.Coefficient
+local function stacked(members, owners, name)
+  local all, first, alike = {}, owners[1][name], 1
+  while owners[alike] and rawequal(owners[alike][name], first) do
+    alike = alike + 1
+  end
+  if type(first) == "number" and not owners[alike] then
+    return first
+  end
+  for k, term in ipairs(members) do
+    local a, size = owners[k][name], term.layer.rows * term.layer.cols
     a = type(a) == "number" and a or a:reshape(size, 1)
     for i = 1, size do
       all[#all + 1] = type(a) == "number" and a or a[i]
@@ -69,20 +70,20 @@ end
 ---@param members peas.Term[]
 ---@return peas.Function
 local function joint_separable(members)
-  local fields = { curved = {}, constant = 0 }
+  local fields, functions = { curved = {}, constant = 0 }, {}
+  for k, term in ipairs(members) do
+    local g, size = term.g, term.layer.rows * term.layer.cols
+    functions[k], fields.constant = g, fields.constant + g.constant + g.offset * size
+  end
   for _, name in ipairs(COEFFICIENTS) do
-    fields[name] = stacked(members, function(g)
-      return g[name]
-    end)
+    fields[name] = stacked(members, functions, name)
   end
-  for k, curve in ipairs(members[1].g.curved) do
-    local weight = stacked(members, function(g)
-      return g.curved[k].weight
-    end)
-    fields.curved[k] = merged(curve, { weight = weight })
-  end
-  for _, term in ipairs(members) do
-    fields.constant = fields.constant + term.g.constant + term.g.offset * term.e.rows * term.e.cols
+  for i, curve in ipairs(functions[1].curved) do
+    local curves = {}
+    for k, g in ipairs(functions) do
+      curves[k] = g.curved[i]
+    end
+    fields.curved[i] = merged(curve, { weight = stacked(members, curves, "weight") })
   end
   return separable.new(fields)
 end
@@ -94,25 +95,22 @@ local function factor_of(g)
   return g.kind ~= "group_norm" and 1 or g.ball and 1 / g.radius or g.radius
 end
 
---- One term for the members, unless its map is too large.
+--- One term for the members.
 ---@param members peas.Term[]|{length: integer?}
 ---@param inverses peas.Inverses
----@return peas.Term?
+---@return peas.Term
 local function join(members, inverses)
-  local arguments, first = {}, members[1].g
+  local layers, factors, first = {}, {}, members[1].g
   for k, term in ipairs(members) do
-    arguments[k] = factor_of(term.g) == 1 and term.e or factor_of(term.g) * term.e
+    layers[k], factors[k] = term.layer, factor_of(term.g)
   end
-  local e = stack(arguments, members.length)
-  if not e then
-    return nil
-  end
+  local e = stack.join(layers, factors, members.length)
   local g = separable.is(first) and joint_separable(members)
     or first.kind == "group_norm" and node.changed(first, { radius = 1, by_columns = true })
     or first
   local joint, top = { g = node.named(g, "%s", first.formula), e = e }, 0
   for _, term in ipairs(members) do
-    local from, rows, cols = top + 1, term.e.rows, term.e.cols
+    local from, rows, cols = top + 1, term.layer.rows, term.layer.cols
     top = top + rows * cols
     inverses[term] = function(solution)
       local all = solution:entries(joint)
@@ -128,14 +126,14 @@ end
 return function(terms, inverses)
   local groups, group_of, on_variable = {}, {}, {}
   for _, term in ipairs(terms) do
-    local v = term.e and expression.identity_of(term.e)
+    local v = term.layer and term.layer.multiple_of
     if v then
       on_variable[v] = (on_variable[v] or 0) + 1
     end
   end
   for i, term in ipairs(terms) do
-    if term.e and (on_variable[expression.identity_of(term.e)] or FEWEST) >= FEWEST then
-      local class, length = class_of(term.g, term.e)
+    if term.layer and (on_variable[term.layer.multiple_of] or FEWEST) >= FEWEST then
+      local class, length = class_of(term.g, term.layer)
       if class then
         groups[class] = groups[class] or { length = length }
         group_of[i] = groups[class]
@@ -145,12 +143,12 @@ return function(terms, inverses)
   end
   local gathered = {}
   for i, term in ipairs(terms) do
-    local group = group_of[i] or {}
-    if #group >= FEWEST and group.joint == nil then
-      group.joint = join(group, inverses) or false
-      gathered[#gathered + 1] = group.joint or nil
+    local group = group_of[i]
+    if not group or #group < FEWEST then
+      gathered[#gathered + 1] = term
+    elseif not group.joined then
+      gathered[#gathered + 1], group.joined = join(group, inverses), true
     end
-    gathered[#gathered + 1] = not group.joint and term or nil
   end
   return gathered
 end

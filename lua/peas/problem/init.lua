@@ -15,6 +15,7 @@ local operands = require "peas.matrix.operand"
 local reduce = require "peas.problem.reduce"
 local rope = require "peas.problem.rope"
 local separable = require "peas.fn.kinds.separable"
+local stack = require "peas.expression.stack"
 
 --- It has the traits of a function, and with one variable it takes every rule.
 ---@class peas.Problem: peas.Function
@@ -120,7 +121,8 @@ end
 ---@return peas.Problem
 function problem.term(g, e, text)
   check_fit(g, e)
-  return setmetatable(listed({ { g = g, e = e, key = {}, text = text } }, e.variables), Problem)
+  local term = { g = g, e = e, key = {}, text = text, layer = stack.layer(e) }
+  return setmetatable(listed({ term }, e.variables), Problem)
 end
 
 --- A number, a function or a 1×1 expression as a term of a problem.

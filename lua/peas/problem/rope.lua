@@ -7,16 +7,15 @@ local rope = {}
 --- Gives f its `written` and `variables`, and lets go of its parts.
 ---@param f peas.Problem
 function rope.flatten(f)
-  local written, leaves, pending = {}, {}, { f }
-  while pending[1] do
-    local part = table.remove(pending)
+  local written, leaves, pending, depth = {}, {}, { f }, 1
+  while depth > 0 do
+    local part = pending[depth]
     local parts = rawget(part, "parts")
     if parts then
-      table.insert(pending, parts[2])
-      table.insert(pending, parts[1])
+      pending[depth], pending[depth + 1], depth = parts[2], parts[1], depth + 1
     else
       table.move(part.written, 1, #part.written, #written + 1, written)
-      leaves[#leaves + 1] = part
+      leaves[#leaves + 1], depth = part, depth - 1
     end
   end
   f.written, f.variables, f.parts = written, affine.variables_of(leaves), nil
