@@ -20,7 +20,8 @@ local function parts_of(g)
     | (g.upper == math.huge and 0 or 4)
     | (g.l1 == 0 and 0 or 8)
     | (g.curvature == 0 and 0 or 16)
-  for _, curve in ipairs(g.curved) do
+  for i = 1, #g.curved do
+    local curve = g.curved[i]
     parts = ("%s %s %a"):format(parts, curve.name, curve.parameter)
   end
   return parts
@@ -44,21 +45,14 @@ local function class_of(g, e)
   end
 end
 
---- A coefficient of all the members: the number that they share, or else a vector.
+--- The vector of a coefficient of each member.
 ---@param members peas.Term[]
----@param owners table[] for each member, the table that has the coefficient
----@param name string
----@return peas.Coefficient
-local function stacked(members, owners, name)
-  local all, first, alike = {}, owners[1][name], 1
-  while owners[alike] and rawequal(owners[alike][name], first) do
-    alike = alike + 1
-  end
-  if type(first) == "number" and not owners[alike] then
-    return first
-  end
-  for k, term in ipairs(members) do
-    local a, size = owners[k][name], term.layer.rows * term.layer.cols
+---@param coefficient_of fun(g: table): peas.Coefficient
+---@return peas.Matrix
+local function stacked(members, coefficient_of)
+  local all = {}
+  for _, term in ipairs(members) do
+    local a, size = coefficient_of(term.g), term.layer.rows * term.layer.cols
     a = type(a) == "number" and a or a:reshape(size, 1)
     for i = 1, size do
       all[#all + 1] = type(a) == "number" and a or a[i]
@@ -67,23 +61,32 @@ local function stacked(members, owners, name)
   return core.new(all)
 end
 
+--- A number that all members share stays a number.
 ---@param members peas.Term[]
 ---@return peas.Function
 local function joint_separable(members)
-  local fields, functions = { curved = {}, constant = 0 }, {}
-  for k, term in ipairs(members) do
-    local g, size = term.g, term.layer.rows * term.layer.cols
-    functions[k], fields.constant = g, fields.constant + g.constant + g.offset * size
+  local first, fields, varies, last = members[1].g, { curved = {}, constant = 0 }, {}, nil
+  for _, term in ipairs(members) do
+    local g = term.g
+    fields.constant = fields.constant + g.constant + g.offset * term.layer.rows * term.layer.cols
+    for k = 1, g == last and 0 or #COEFFICIENTS do
+      local name = COEFFICIENTS[k]
+      varies[name] = varies[name] or not rawequal(g[name], first[name])
+    end
+    last = g
   end
   for _, name in ipairs(COEFFICIENTS) do
-    fields[name] = stacked(members, functions, name)
-  end
-  for i, curve in ipairs(functions[1].curved) do
-    local curves = {}
-    for k, g in ipairs(functions) do
-      curves[k] = g.curved[i]
+    local function coefficient_of(g)
+      return g[name]
     end
-    fields.curved[i] = merged(curve, { weight = stacked(members, curves, "weight") })
+    local shared = type(first[name]) == "number" and not varies[name]
+    fields[name] = shared and first[name] or stacked(members, coefficient_of)
+  end
+  for i, curve in ipairs(first.curved) do
+    local weight = stacked(members, function(g)
+      return g.curved[i].weight
+    end)
+    fields.curved[i] = merged(curve, { weight = weight })
   end
   return separable.new(fields)
 end
@@ -108,15 +111,14 @@ local function join(members, inverses)
   local g = separable.is(first) and joint_separable(members)
     or first.kind == "group_norm" and node.changed(first, { radius = 1, by_columns = true })
     or first
-  local joint, top = { g = node.named(g, "%s", first.formula), e = e }, 0
-  for _, term in ipairs(members) do
-    local from, rows, cols = top + 1, term.layer.rows, term.layer.cols
-    top = top + rows * cols
-    inverses[term] = function(solution)
-      local all = solution:entries(joint)
-      local u = all and all:slice(from, from + rows * cols - 1, 1, 1):reshape(rows, cols)
-      return u and core.mark_symmetric(factor_of(term.g) * u)
-    end
+  local joint, tops, top = { g = node.named(g, "%s", first.formula), e = e }, {}, 0
+  local function inverse(solution, term)
+    local all, rows, cols = solution:entries(joint), term.layer.rows, term.layer.cols
+    local u = all and all:slice(tops[term] + 1, tops[term] + rows * cols, 1, 1):reshape(rows, cols)
+    return u and core.mark_symmetric(factor_of(term.g) * u)
+  end
+  for k, term in ipairs(members) do
+    inverses[term], tops[term], top = inverse, top, top + layers[k].rows * layers[k].cols
   end
   return joint
 end

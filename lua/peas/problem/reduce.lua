@@ -15,7 +15,8 @@ local merge = require "peas.problem.merge"
 ---@field direct? boolean e is a variable, and g may merge with the other functions of it
 ---@field apart? boolean it must not merge
 
----@alias peas.Inverses table<peas.Term, fun(solution: peas.Solution): peas.Matrix?>
+---@alias peas.Inverse fun(solution: peas.Solution, term: peas.Term): peas.Matrix?
+---@alias peas.Inverses table<peas.Term, peas.Inverse>
 ---@alias peas.Reduction fun(terms: peas.Term[], inverses: peas.Inverses, variables: table): table
 
 --- Keeps every constraint from merging.

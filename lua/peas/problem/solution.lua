@@ -88,7 +88,7 @@ end
 ---@param term peas.Term
 ---@return peas.Matrix?
 function Solution:multiplier(term)
-  local u = self.inverses[term](self)
+  local u = self.inverses[term](self, term)
   return u and term.read and term.read(u) or u
 end
 
