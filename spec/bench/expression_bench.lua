@@ -51,25 +51,6 @@ local bytes = harness.memory [[
 harness.report("512 x 512: peak memory in copies", 1 + bytes / (8 * 512 ^ 2), { at_most = 60 })
 
 harness.title "Constraints in a loop"
-local function chain(count)
-  local x = peas.variable(count)
-  local f = fn.frobenius_sq():at(x)
-  for i = 2, count do
-    f = f + (x[i - 1] + x[i]):geq(i % 7)
-  end
-  return f
-end
-local short = harness.time(3, function()
-  return #chain(10000).variables
-end)
-local long, longest = harness.time(1, function()
-  local f = chain(100000)
-  return f.variables and f
-end)
-detail = ("%.3g s and %.3g s"):format(long, short)
-harness.report("writing 100,000 terms, over 10,000", long / short, { at_most = 15 }, detail)
-assert(peas.solve(longest).status == "converged")
-
 -- A support vector machine on 4,000 samples.
 local function machine(in_a_loop)
   local labels = 2 * matrix.rand(4000, 1, 2):greater(0.5) - 1
@@ -94,3 +75,22 @@ for _ = 1, 3 do
 end
 detail = ("%.3g s and %.3g s"):format(seconds[2], seconds[1])
 harness.report("solving 4,000 terms, over one", seconds[2] / seconds[1], { at_most = 2 }, detail)
+
+local function chain(count)
+  local x = peas.variable(count)
+  local f = fn.frobenius_sq():at(x)
+  for i = 2, count do
+    f = f + (x[i - 1] + x[i]):geq(i % 7)
+  end
+  return f
+end
+local short = harness.time(3, function()
+  return #chain(10000).variables
+end)
+local long, longest = harness.time(1, function()
+  local f = chain(100000)
+  return f.variables and f
+end)
+detail = ("%.3g s and %.3g s"):format(long, short)
+harness.report("writing 100,000 terms, over 10,000", long / short, { at_most = 15 }, detail)
+assert(peas.solve(longest).status == "converged")
