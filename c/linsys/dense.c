@@ -14,11 +14,17 @@ enum { DENSE = 16 };
 /* The factor is that of the matrix with its diagonal raised by this share, and by a thousand times
  * as much for each attempt that fails. */
 #define FIRST_SHIFT 1e-14
+/* Weights within this ratio of a multiple of earlier ones take that multiple of the earlier sum.
+ * The ratio bounds the condition number that is left, so a refinement still gains two digits. */
+#define PROPORTIONAL 1.04
 enum { MOST_ATTEMPTS = 5, PANEL = 256 };
 
 typedef struct {
     peas_backend base;
     double *factor, *map;
+    double *gram,
+        *weights; /* the last Σ wₖ aₖ aₖᵀ and its w, where the factors outlast the solve */
+    double lines; /* how many aₖ the last factor had to add up */
 } dense;
 
 /* Whether the matrix is best formed from A itself, by products of matrices. */
@@ -30,24 +36,22 @@ static bool forms_map(const peas_system *system) {
 }
 
 static double price(peas_backend *self, peas_system *system, double product_work) {
-    (void)self;
-    double n = (double)peas_system_order(system),
-           others = (double)system->a->lengths[peas_other_side(system)];
+    double n = (double)peas_system_order(system), lines = ((dense *)self)->lines;
     double forming =
-        forms_map(system) ? n * others * (1 + PEAS_PRODUCT_WORK * n / 2) + n * n : n * product_work;
+        forms_map(system) ? n * lines * (1 + PEAS_PRODUCT_WORK * n / 2) + n * n : n * product_work;
     return forming + PEAS_PRODUCT_WORK * n * n * n / 3;
 }
 
 /* Adds Σ wₖ aₖ aₖᵀ to the lower triangle, over the columns or rows aₖ of A whose weight is not
  * 0. */
-static void add_gram(dense *self, peas_system *system, const double *weights) {
+static void add_gram(dense *self, peas_system *system, const double *weights, double *out) {
     peas_coupling *a = system->a;
     size_t rows = a->lengths[PEAS_ROWS], n = peas_system_order(system),
            others = a->lengths[peas_other_side(system)];
     size_t along = system->unknown == PEAS_ROWS ? 1 : rows;
     size_t across = system->unknown == PEAS_ROWS ? rows : 1;
     if (!self->map)
-        a->form(a, peas_workspace(a->context, &self->map, n * (others + PANEL)));
+        a->form(a, peas_workspace(system->factors->context, &self->map, n * (others + PANEL)));
     double *panel = self->map + n * others;
     for (size_t k = 0, width = 0; k < others; k++) {
         double root = sqrt(peas_max(weights[k], 0));
@@ -55,11 +59,37 @@ static void add_gram(dense *self, peas_system *system, const double *weights) {
             panel[width * n + i] = root * self->map[k * across + i * along];
         width += root > 0;
         if (width == PANEL || (width > 0 && k == others - 1)) {
-            peas_block_square((int)n, (int)width, 1, (peas_block){panel, (int)n, false}, 1,
-                              self->factor, (int)n);
+            peas_block_square((int)n, (int)width, 1, (peas_block){panel, (int)n, false}, 1, out,
+                              (int)n);
             width = 0;
         }
     }
+}
+
+/* The c for which the weights are about c times the kept ones, or 0. */
+static double proportion(size_t n, const double *weights, const double *kept) {
+    double least = INFINITY, most = 0;
+    for (size_t k = 0; k < n; k++)
+        if (weights[k] != 0 || kept[k] != 0) {
+            least = peas_min(least, weights[k] / kept[k]);
+            most = peas_max(most, weights[k] / kept[k]);
+        }
+    return isnormal(most) && most <= PROPORTIONAL * least ? sqrt(least) * sqrt(most) : 0;
+}
+
+static void add_kept_gram(dense *self, peas_system *system, const double *weights) {
+    peas_context *context = system->factors->context;
+    size_t n = peas_system_order(system), others = system->a->lengths[peas_other_side(system)];
+    double c = self->gram ? proportion(others, weights, self->weights) : 0;
+    self->lines = 0;
+    if (c == 0) {
+        peas_copy(others, weights, peas_workspace(context, &self->weights, others));
+        peas_fill(n * n, 0, peas_workspace(context, &self->gram, n * n));
+        add_gram(self, system, weights, self->gram);
+        for (size_t k = 0; k < others; k++)
+            self->lines += weights[k] > 0;
+    }
+    peas_combine(n * n, 1, self->factor, c > 0 ? c : 1, self->gram, self->factor);
 }
 
 static void form(dense *self, peas_system *system) {
@@ -83,7 +113,10 @@ static void form(dense *self, peas_system *system) {
         return;
     peas_fill(system->a->lengths[peas_other_side(system)], 1, system->between);
     weights->apply(weights->owner, peas_other_side(system), system->between, system->weighed);
-    add_gram(self, system, system->weighed);
+    if (system->factors->context == context)
+        add_gram(self, system, system->weighed, self->factor);
+    else
+        add_kept_gram(self, system, system->weighed);
 }
 
 static bool factorize(peas_backend *base, peas_system *system) {
@@ -92,7 +125,7 @@ static bool factorize(peas_backend *base, peas_system *system) {
     size_t n = peas_system_order(system);
     if (!self->factor && !context->admits(context, 8.0 * (double)n * (double)n))
         return false;
-    double *matrix = peas_workspace(context, &self->factor, n * n);
+    double *matrix = peas_workspace(system->factors->context, &self->factor, n * n);
     double shift = peas_max(FIRST_SHIFT, system->noise), before = context->work;
     bool done = false;
     for (int attempt = 0; attempt < MOST_ATTEMPTS && !done; attempt++, shift *= 1e3) {
@@ -118,7 +151,8 @@ peas_backend *peas_dense_backend(const peas_system *system) {
     double n = (double)peas_system_order(system);
     if (n > LARGEST_ORDER)
         return NULL;
-    dense *self = peas_object(system->a->context, sizeof *self);
+    dense *self = peas_object(system->factors->context, sizeof *self);
     self->base = (peas_backend){price, factorize, solve, .solve_work = n * n / 2};
+    self->lines = (double)system->a->lengths[peas_other_side(system)];
     return &self->base;
 }

@@ -22,9 +22,9 @@ peas_code peas_system_update(peas_system *system) {
     peas_coupling *a = system->a;
     const peas_weights *weights = &system->weights;
     size_t n = peas_system_order(system);
-    if (!system->jacobi) {
-        system->backends[0] = peas_sparse_backend(system);
-        system->backends[1] = peas_dense_backend(system);
+    if (!system->factors->backends[0] && !system->factors->backends[1]) {
+        system->factors->backends[0] = peas_sparse_backend(system);
+        system->factors->backends[1] = peas_dense_backend(system);
     }
     peas_workspace(a->context, &system->jacobi, n);
     peas_workspace(a->context, &system->residual, n);
@@ -33,15 +33,16 @@ peas_code peas_system_update(peas_system *system) {
     system->between = a->scratch(a, 0);
     system->weighed = a->scratch(a, 1);
     PEAS_TRY(weights->estimate(weights->owner, peas_other_side(system), system->weighed));
-    a->cross(a, peas_other_side(system), PEAS_SQUARED, system->weighed, system->jacobi);
+    if (!system->factors->factor)
+        a->cross(a, peas_other_side(system), PEAS_SQUARED, system->weighed, system->jacobi);
     PEAS_TRY(weights->estimate(weights->owner, system->unknown, system->between));
-    for (size_t i = 0; i < n; i++)
+    for (size_t i = 0; i < n && !system->factors->factor; i++)
         system->jacobi[i] =
             1 / (peas_max(system->jacobi[i] + system->between[i], 0) + system->regularization);
     system->current = false;
     for (int k = 0; k < 2; k++)
-        if (system->backends[k] && !system->behind)
-            system->backends[k]->saved = 0;
+        if (system->factors->backends[k] && !system->behind)
+            system->factors->backends[k]->saved = 0;
     system->behind = false;
     return PEAS_OK;
 }
@@ -51,10 +52,11 @@ peas_code peas_system_update(peas_system *system) {
  * that. */
 static peas_backend *worthwhile(peas_system *system, int k, double work, double product_work) {
     for (int i = 0; i < 2 && !system->current; i++) {
-        peas_backend *backend = system->backends[i];
+        peas_backend *backend = system->factors->backends[i];
         if (!backend)
             continue;
-        backend->saved += work - (system->factor ? 0 : 2 * backend->solve_work / (k + 2) / (k + 1));
+        backend->saved +=
+            work - (system->factors->factor ? 0 : 2 * backend->solve_work / (k + 2) / (k + 1));
         if (backend->saved > backend->price(backend, system, product_work))
             return backend;
     }
@@ -63,12 +65,12 @@ static peas_backend *worthwhile(peas_system *system, int k, double work, double 
 
 static void precondition(peas_system *system, const double *residual, double *out) {
     size_t n = peas_system_order(system);
-    if (!system->factor) {
+    if (!system->factors->factor) {
         peas_multiply(n, system->jacobi, residual, out);
         return;
     }
     peas_copy(n, residual, out);
-    system->factor->solve(system->factor, system, out);
+    system->factors->factor->solve(system->factors->factor, system, out);
 }
 
 /* Adds `size` times the solution for `residual` to x. Returns a back end if it stops for a new
@@ -79,7 +81,7 @@ static peas_backend *iterate(peas_system *system, double accuracy, double size, 
     double *residual = system->residual, *search = system->search, *image = system->image;
     precondition(system, residual, search);
     double energy = peas_dot(n, residual, search);
-    int most = system->factor && system->current ? MOST_REFINEMENTS : MOST_PRODUCTS;
+    int most = system->factors->factor && system->current ? MOST_REFINEMENTS : MOST_PRODUCTS;
     for (int k = 0; k < most; k++) {
         double before = context->work;
         context->poll(context);
@@ -117,7 +119,9 @@ void peas_system_solve(peas_system *system, double accuracy, double *x) {
     if (!backend)
         return;
     /* If the factorisation fails, the diagonal serves on. */
-    system->factor = backend->factorize(backend, system) ? backend : NULL;
+    system->factors->factor = backend->factorize(backend, system) ? backend : NULL;
+    if (!system->factors->factor && peas_system_update(system) != PEAS_OK)
+        return;
     system->current = true;
     iterate(system, accuracy, size, x);
 }

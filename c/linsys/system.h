@@ -41,19 +41,26 @@ typedef struct {
 
 typedef struct peas_backend peas_backend;
 
+/* The back ends of a system. Later systems may take them over, if they have the same map and side,
+ * and weights that are diagonal on the same sides. */
+typedef struct {
+    peas_context *context; /* of their memory */
+    peas_backend *backends[2];
+    peas_backend *factor; /* the back end that holds one, or NULL */
+} peas_factors;
+
 typedef struct {
     /* The owner sets these, and zeroes the rest. */
     peas_coupling *a;
     peas_side unknown;
     peas_weights weights;
+    peas_factors *factors;
     double regularization;
     double noise; /* the relative error of a product, if that is more than rounding */
 
     double *jacobi, *residual, *search, *image, *between, *weighed;
-    peas_backend *backends[2];
-    peas_backend *factor; /* the back end that holds one, or NULL */
-    bool current;         /* these weights have been factorised, or that has failed */
-    bool behind;          /* the last solve ran out of products, so its work counts on */
+    bool current; /* these weights have been factorised, or that has failed */
+    bool behind;  /* the last solve ran out of products, so its work counts on */
 } peas_system;
 
 static inline size_t peas_system_order(const peas_system *system) {

@@ -17,6 +17,9 @@ enum { MOST_SWEEPS = 40 };
 #define EVEN 8
 /* A variable whose units would spread by more than this factor gets them at any price. */
 #define APART 1e3
+/* Earlier units are given up if a sweep changes their ratios by this factor. It is twice the most
+ * that the changing states of spec/support/sequences.lua cause. */
+#define OUTDATED 64
 /* Keeps the products of units and their squares in range. */
 #define LARGEST_UNIT 1e60
 
@@ -111,26 +114,29 @@ static void add_up(scaler *s, bool columns) {
         }
 }
 
-static void settle(scaler *s) {
+/* Returns the largest factor by which it has changed a ratio of units. */
+static double sweep(scaler *s) {
     int variables = s->problem->variable_count;
-    double change = INFINITY;
-    for (int sweep = 0; sweep < MOST_SWEEPS && change > SETTLED; sweep++) {
-        for (int hint = 0; hint < HINTS && s->hints[hint]; hint++) {
-            for (size_t i = 0; i < s->size; i++)
-                s->growing[i] = scaled_hint(s, hint, i);
-            s->medians[hint] = peas_quantile(s->size, s->growing, 0.5);
-        }
-        s->least_factor = s->first_free == 0 ? INFINITY : 1;
-        s->most_factor = 1 / s->least_factor;
-        add_up(s, false);
-        for (int k = variables; k < s->count; k++)
-            relax(s, &s->blocks[k]);
-        if (s->first_free == 0)
-            add_up(s, true);
-        for (int k = s->first_free; k < variables; k++)
-            relax(s, &s->blocks[k]);
-        change = s->most_factor / s->least_factor;
+    for (int hint = 0; hint < HINTS && s->hints[hint]; hint++) {
+        for (size_t i = 0; i < s->size; i++)
+            s->growing[i] = scaled_hint(s, hint, i);
+        s->medians[hint] = peas_quantile(s->size, s->growing, 0.5);
     }
+    s->least_factor = s->first_free == 0 ? INFINITY : 1;
+    s->most_factor = 1 / s->least_factor;
+    add_up(s, false);
+    for (int k = variables; k < s->count; k++)
+        relax(s, &s->blocks[k]);
+    if (s->first_free == 0)
+        add_up(s, true);
+    for (int k = s->first_free; k < variables; k++)
+        relax(s, &s->blocks[k]);
+    return s->most_factor / s->least_factor;
+}
+
+static void settle(scaler *s) {
+    for (int k = 0; k < MOST_SWEEPS && sweep(s) > SETTLED;)
+        k++;
 }
 
 static size_t offset_of(const scaler *s, const peas_term *term) {
@@ -258,13 +264,42 @@ static scaler new_scaler(peas_problem *problem, bool variables_too) {
                     .first_free = variables_too ? 0 : problem->variable_count};
 }
 
-static void scale_maps(scaler *s) {
+static void make_room(scaler *s) {
     s->scales = peas_doubles(s->problem->context, 4 * s->size);
     s->growing = s->scales + s->size;
     s->shrinking = s->growing + s->size;
     s->excess = s->shrinking + s->size;
+}
+
+static void scale_maps(scaler *s) {
+    for (int hint = 0; hint < HINTS; hint++) {
+        peas_discard(s->problem->context, &s->hints[hint]);
+        s->medians[hint] = 0;
+    }
     peas_fill(s->size, 1, s->scales);
     settle(s);
+}
+
+/* The variables keep the units of an earlier solve, unless the new data pulls hard at them. The
+ * rows follow from them, so the earlier factors hold too. */
+static void find_scales(scaler *s) {
+    peas_problem *problem = s->problem;
+    const double *kept = problem->memory->scales;
+    if (kept) {
+        peas_copy(s->size, kept, s->scales);
+        read_hints(s);
+        if (sweep(s) <= OUTDATED) {
+            peas_copy(problem->size, kept, s->scales);
+            return;
+        }
+        peas_forget(problem);
+    }
+    scale_maps(s);
+    read_hints(s);
+    settle(s);
+    peas_memory *memory = problem->memory;
+    if (memory->context != problem->context)
+        peas_copy(s->size, s->scales, peas_workspace(memory->context, &memory->scales, s->size));
 }
 
 static bool binds(const peas_term *term) {
@@ -285,6 +320,7 @@ static void unbind(peas_problem *problem) {
     }
     if (!bound || problem->ends[PEAS_MAPPED] == 0)
         return;
+    make_room(&s);
     scale_maps(&s);
     PEAS_EACH_TERM(term, problem, PEAS_MAPPED, PEAS_ALL_TERMS) {
         const block *b = &s.blocks[term->variable];
@@ -305,13 +341,13 @@ void peas_equilibrate(peas_problem *problem, bool variables_too) {
     peas_context *context = problem->context;
     if (variables_too)
         unbind(problem);
+    peas_check_memory(problem, variables_too);
     scaler s = new_scaler(problem, variables_too);
     problem->equilibrated = true;
     if (!list_blocks(&s))
         return;
-    scale_maps(&s);
-    read_hints(&s);
-    settle(&s);
+    make_room(&s);
+    find_scales(&s);
     /* The first variable keeps its overall size, and so a step keeps its meaning. */
     double spread, gauge = middle(&s, s.blocks, &spread);
     for (int k = s.first_free; k < problem->variable_count; k++)

@@ -3,6 +3,7 @@
 peas_problem *peas_problem_new(peas_context *context, peas_variable *variables, int count) {
     peas_problem *problem = peas_object(context, sizeof *problem);
     *problem = (peas_problem){context, variables, .variable_count = count};
+    peas_forget(problem);
     PEAS_EACH_VARIABLE(variable, problem) {
         variable->offset = problem->size;
         variable->size = (size_t)variable->rows * (size_t)variable->cols;

@@ -8,7 +8,7 @@
 #ifndef PEAS_PROBLEM_H
 #define PEAS_PROBLEM_H
 
-#include "linsys/system.h"
+#include "problem/memory.h"
 #include "prox/operator.h"
 
 typedef struct peas_term peas_term;
@@ -71,6 +71,12 @@ typedef struct {
     double typical_point, typical_multiplier;
     double admm_step; /* the ratio of points to multipliers that ADMM takes as its step */
 
+    /* From an earlier run, and then for the next. The memory is at first an empty one in the
+     * problem's own context. */
+    peas_memory *memory;
+    double cold_work; /* of a solve without a near start, if Newton's method is worth a try; or 0 */
+    bool resuming;    /* the try is under way */
+
     double tol;           /* of the run, beyond which inner solves need not go; or 0 */
     double most_work;     /* of the context, at which Newton's method gives up; or 0 */
     double *scratch[2];   /* see peas_scratch */
@@ -89,6 +95,11 @@ typedef struct {
 peas_problem *peas_problem_new(peas_context *context, peas_variable *variables, int count);
 /* Takes a copy of the terms, whose `g` fits the map or the variable. */
 void peas_problem_set_terms(peas_problem *problem, const peas_term *terms, int count);
+
+/* In memory.c. The first gives the problem an empty memory in its own context. The second does so
+ * if the memory comes from a problem with other sizes, kinds of terms or ways to change units. */
+void peas_forget(peas_problem *problem);
+void peas_check_memory(peas_problem *problem, bool variables_too);
 
 /* In stack.c. Finds the variables' patterns. */
 void peas_find_patterns(peas_problem *problem);

@@ -46,7 +46,10 @@ function sequences.control(states, inputs, horizon, count, by_stage)
     local X, U = peas.variable(states, horizon + 1), peas.variable(inputs, horizon)
     local state, run = matrix.randn(states, 1, 1), nil
     for k = 1, count do
-      local problem = cost:at(X) + cost:at(U) + force:at(U) + room:at(X)
+      local problem = cost:at(X)
+        + cost:at(U)
+        + force:at(U)
+        + room:at(X)
         + X:slice(1, states, 1, 1):equals(state)
       local width = by_stage and 1 or horizon
       for t = 1, horizon, width do
@@ -55,7 +58,9 @@ function sequences.control(states, inputs, horizon, count, by_stage)
         problem = problem + X:slice(1, states, t + 1, last + 1):equals(moved)
       end
       run = solve(problem, run, U)
-      state = A * state + B * run:at(U):slice(1, inputs, 1, 1) + 0.08 * matrix.randn(states, 1, k + 1)
+      state = A * state
+        + B * run:at(U):slice(1, inputs, 1, 1)
+        + 0.15 * matrix.randn(states, 1, k + 1)
     end
   end
 end

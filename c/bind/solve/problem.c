@@ -1,5 +1,6 @@
 /* Lowers a statement to the problem form. Whatever could make the solver read out of bounds is
  * checked here. */
+#include "bind/solve/problem.h"
 #include "bind/map/map.h"
 #include "bind/prox/fields.h"
 
@@ -39,20 +40,22 @@ static peas_problem *read_variables(peas_context *context, int table) {
     return problem;
 }
 
-static peas_term read_term(const peas_problem *problem, int table, int depth) {
-    peas_host *host = (peas_host *)problem->context;
+/* A map is built once for as long as a memory lasts, which keeps the views of its entries too. */
+static peas_term read_term(const peas_problem *problem, int table, int depth, peas_map **map) {
+    peas_host *host = (peas_host *)problem->memory->context;
     lua_State *L = host->state;
     peas_term term = {.scales.all = 1};
     peas_space space = peas_shape_fields(problem->context, table);
     size_t size = (size_t)space.rows * (size_t)space.cols;
     if (lua_getfield(L, table, "map") != LUA_TNIL) {
-        term.map = peas_build_map(host, lua_gettop(L), problem->size);
+        term.map = *map = *map ? *map : peas_build_map(host, lua_gettop(L), problem->size);
     } else {
         double variable = peas_number_field(L, table, "variable");
         term.variable = (int)peas_clamp(variable, 1, problem->variable_count) - 1;
     }
     const peas_variable *own = &problem->variables[term.variable];
-    if (term.map ? term.map->outputs != size : own->rows != space.rows || own->cols != space.cols)
+    if (term.map ? term.map->outputs != size || term.map->inputs != problem->size
+                 : own->rows != space.rows || own->cols != space.cols)
         luaL_error(L, "a term of the problem does not fit its argument");
     lua_getfield(L, table, "g");
     int g = lua_gettop(L);
@@ -68,7 +71,7 @@ static peas_term read_term(const peas_problem *problem, int table, int depth) {
     return term;
 }
 
-peas_problem *peas_build_problem(peas_context *context, int index, int depth) {
+peas_problem *peas_read_problem(peas_context *context, int index, int depth, peas_memory *memory) {
     lua_State *L = ((peas_host *)context)->state;
     int table = lua_absindex(L, index);
     luaL_checkstack(L, 8, NULL);
@@ -76,13 +79,23 @@ peas_problem *peas_build_problem(peas_context *context, int index, int depth) {
         luaL_error(L, "the statement of a problem expected");
     peas_problem *problem = read_variables(context, table);
     int count = push_list(L, table, "terms");
+    if (memory && (!memory->maps || memory->count == count))
+        problem->memory = memory;
+    memory = problem->memory;
+    if (!memory->maps)
+        memory->maps = peas_object(memory->context, (size_t)count * sizeof(peas_map *));
+    memory->count = count;
     peas_term *terms = peas_object(context, (size_t)count * sizeof *terms);
     for (int i = 0; i < count; i++) {
-        terms[i] = read_term(problem, push_entry(L, i), depth);
+        terms[i] = read_term(problem, push_entry(L, i), depth, &memory->maps[i]);
         terms[i].place = i;
         lua_pop(L, 1);
     }
     lua_pop(L, 1);
     peas_problem_set_terms(problem, terms, count);
     return problem;
+}
+
+peas_problem *peas_build_problem(peas_context *context, int index, int depth) {
+    return peas_read_problem(context, index, depth, NULL);
 }

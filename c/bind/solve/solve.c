@@ -1,6 +1,7 @@
 /* core.solve(settings, start): the loop, with its callbacks and its result as Lua values. Whatever
  * crosses to or from Lua here is in the user's units. */
 #include "bind/solve/methods.h"
+#include "bind/solve/problem.h"
 #include "bind/solve/run.h"
 #include "models/schedule.h"
 #include "solve/sum.h"
@@ -9,8 +10,18 @@
 /* A run leaves at least this many copies of its terms to the collector. */
 enum { LEAST_COPIES = 5 };
 
+/* A memory is renewed after so many listings, which keeps it within a few copies of the maps. */
+enum { MOST_LISTINGS = 4 };
+#define MEMORY_TYPE "peas.memory"
+
+typedef struct {
+    peas_host host;
+    peas_memory memory;
+} keeper;
+
 typedef struct {
     peas_run base;
+    keeper *keeper;    /* on the stack during the solve, or NULL */
     peas_term **terms; /* by their place */
 } run;
 
@@ -57,14 +68,34 @@ static void read_multipliers(lua_State *L, peas_problem *problem) {
     lua_pop(L, 1);
 }
 
+/* Pushes the memory of the settings, or a new one in the place of any other true value. One that is
+ * in use, or that an error has left half written, is busy. */
+static keeper *push_keeper(lua_State *L) {
+    lua_getfield(L, PEAS_RUN_SETTINGS, "memory");
+    if (!lua_toboolean(L, -1) || !peas_run_flag(L, "equilibrate_rows"))
+        return NULL;
+    keeper *kept = luaL_testudata(L, -1, MEMORY_TYPE);
+    if (kept && !kept->host.busy && kept->memory.listings < MOST_LISTINGS) {
+        peas_enter_host(L, -1);
+        return kept;
+    }
+    kept = peas_push_host(L, sizeof *kept);
+    luaL_newmetatable(L, MEMORY_TYPE);
+    lua_setmetatable(L, -2);
+    kept->memory = peas_empty_memory(&kept->host.context);
+    return kept;
+}
+
 static void read_problem(lua_State *L, run *self) {
+    self->keeper = push_keeper(L);
     lua_getfield(L, PEAS_RUN_SETTINGS, "statement");
-    peas_problem *problem = self->base.solver.problem =
-        peas_build_problem(&self->base.host.context, -1, 0);
+    peas_problem *problem = self->base.solver.problem = peas_read_problem(
+        &self->base.host.context, -1, 0, self->keeper ? &self->keeper->memory : NULL);
     lua_pop(L, 1);
     if (peas_run_flag(L, "equilibrate_rows"))
         peas_equilibrate(problem, peas_run_flag(L, "equilibrate_variables"));
     problem->admm_step = peas_run_flag(L, "admm_step") ? peas_run_number(L, "admm_step") : 0;
+    problem->cold_work = peas_run_flag(L, "cold_work") ? peas_run_number(L, "cold_work") : 0;
     peas_survey(problem);
     read_multipliers(L, problem);
     self->base.solver.f = peas_sum_of_terms(problem, NULL);
@@ -142,6 +173,7 @@ static void push_result(lua_State *L, const peas_solver *solver) {
     const peas_problem *problem = solver->problem;
     peas_push_result(L, solver);
     peas_set_number(L, "admm_step", problem->admm_step);
+    peas_set_number(L, "cold_work", problem->cold_work);
     if (!peas_run_flag(L, "single")) {
         peas_set_number(L, "accuracy", solver->accuracy);
         peas_set_number(L, "primal_residual", solver->now.primal_residual);
@@ -176,6 +208,11 @@ static int solve(lua_State *L) {
     peas_run_loop(&self->base, solver->problem->size, solver->y);
     peas_rest(solver->settings.method, solver);
     push_result(L, solver);
+    if (self->keeper && solver->problem->memory == &self->keeper->memory) {
+        peas_leave_host(&self->keeper->host);
+        lua_pushvalue(L, self->keeper->host.index);
+        lua_setfield(L, -2, "memory");
+    }
     size_t least = LEAST_COPIES * solver->problem->lengths[PEAS_ALL_TERMS] * sizeof(double);
     lua_replace(L, PEAS_RUN_SETTINGS);
     lua_settop(L, PEAS_RUN_SETTINGS);

@@ -8,6 +8,10 @@
  * take. It takes over again if the closed loop's measured pace is worse. Once the two have cost a
  * good part of what the interior-point method would and are not nearly done, that runs.
  *
+ * A run that starts from an earlier one may try the closed loop at a long step first, whose Newton
+ * steps are few near the answer. Once that has cost as much as the last run without it, it is
+ * undone.
+ *
  * Where its path ends short of tol, the others go on for as long as they gain. */
 #include "solve/methods/interior/interior.h"
 #include "solve/methods/methods.h"
@@ -21,6 +25,9 @@ static const peas_closed_loop_settings closed_loop_settings = {.step = 30,
                                                                .normalize = true,
                                                                .adaptive = true,
                                                                .relative = true};
+/* From an earlier run it is this multiple. On the sequences of spec/bench/resolve_bench.lua, a
+ * tenth of it takes a quarter more iterations, and ten times as much derails a wide lasso. */
+#define RESUMING_STEP 1e4
 
 /* What the closed loop is expected to take, in iterations of ADMM: where its Newton system is
  * small, by itself or beside x, and elsewhere. */
@@ -46,9 +53,10 @@ enum { FIRST_ITERATIONS = 10 };
 #define SPLITTING_FEE 1e4
 #define CLOSED_LOOP_FEE 2e5
 
-/* After the path has ended short of tol, the closed loop may finish from its best point. Then that
- * is offered by its gap, and at last ADMM and the closed loop begin afresh. */
-typedef enum { CHOOSING, FINISHING, OFFERING, AFRESH } phase;
+/* The try from an earlier run comes first. After the path has ended short of tol, the closed loop
+ * may finish from its best point. Then that is offered by its gap, and at last ADMM and the closed
+ * loop begin afresh. */
+typedef enum { RESUMING, CHOOSING, FINISHING, OFFERING, AFRESH } phase;
 
 /* Where a run stood. */
 typedef struct {
@@ -58,10 +66,13 @@ typedef struct {
 typedef struct {
     peas_method base;
     peas_method *splitting, *closed_loop, *interior, *running;
-    double expected;  /* of the closed loop, in iterations of ADMM */
-    double best;      /* the least residual of this turn */
-    mark began, last; /* this turn, and the stretch that is judged next */
-    double due;       /* an iteration of ADMM, or an amount of work of the closed loop */
+    peas_operator *multipliers; /* their method, whose prox the closed loop takes */
+    double *earlier;            /* the multipliers before the try */
+    double tried;               /* the work until it was undone */
+    double expected;            /* of the closed loop, in iterations of ADMM */
+    double best;                /* the least residual of this turn */
+    mark began, last;           /* this turn, and the stretch that is judged next */
+    double due;                 /* an iteration of ADMM, or an amount of work of the closed loop */
     double pace_of_splitting, first_step;
     double iteration, least; /* the first estimates */
     bool alone;              /* the interior-point method was asked for */
@@ -89,7 +100,12 @@ static double pace(mark from, mark to) {
 
 static void rest(peas_method *method, peas_solver *solver) {
     automatic *self = (automatic *)method;
+    peas_problem *problem = solver->problem;
     peas_rest(self->splitting, solver);
+    if (self->phase != RESUMING)
+        problem->cold_work = self->running != self->splitting || is_cheap(problem)
+                                 ? solver->context->work - self->tried
+                                 : 0;
 }
 
 static peas_code begin_turn(automatic *self, peas_method *method, peas_solver *solver) {
@@ -161,19 +177,46 @@ static bool rows_overlap(peas_problem *problem) {
     return peas_largest(a->lengths[PEAS_COLUMNS], counts) > 1;
 }
 
-static peas_code start(peas_method *method, peas_solver *solver) {
-    automatic *self = (automatic *)method;
+static peas_code choose(automatic *self, peas_solver *solver, bool near) {
     peas_problem *problem = solver->problem;
-    self->iteration = first_estimates(problem, &self->least);
-    self->expected = is_cheap(problem) ? CHEAP : DEAR;
     self->phase = CHOOSING;
-    self->first_step = problem->admm_step;
+    problem->resuming = false;
     problem->most_work = self->due = 0;
     if (self->alone ||
-        (!problem->warm && !solver->settings.gap && is_constrained(problem) &&
+        (!near && !solver->settings.gap && is_constrained(problem) &&
          affords(self, solver, (rows_overlap(problem) ? OVERLAPPING : DISJOINT) * self->iteration)))
         return begin_interior(self, solver);
     return begin_splitting(self, solver);
+}
+
+static peas_code start(peas_method *method, peas_solver *solver) {
+    automatic *self = (automatic *)method;
+    peas_problem *problem = solver->problem;
+    size_t length = problem->lengths[PEAS_ALL_TERMS];
+    self->iteration = first_estimates(problem, &self->least);
+    self->expected = is_cheap(problem) ? CHEAP : DEAR;
+    self->first_step = problem->admm_step;
+    if (self->alone || solver->settings.gap || !problem->warm || !(problem->cold_work > 0))
+        return choose(self, solver, problem->warm);
+    self->phase = RESUMING;
+    problem->resuming = true;
+    problem->most_work = solver->context->work + peas_max(problem->cold_work, LEAST_ALLOWANCE);
+    peas_copy(length, problem->multipliers,
+              peas_workspace(problem->context, &self->earlier, length));
+    peas_closed_loop_settings settings = closed_loop_settings;
+    settings.step = RESUMING_STEP;
+    return begin_turn(self, peas_closed_loop(self->multipliers, settings), solver);
+}
+
+static peas_code undo(automatic *self, peas_solver *solver) {
+    peas_problem *problem = solver->problem;
+    self->tried = solver->context->work;
+    peas_copy(problem->lengths[PEAS_ALL_TERMS], self->earlier, problem->multipliers);
+    peas_stack_apply(problem, PEAS_ALL_TERMS, PEAS_PLAIN, solver->y, problem->points);
+    PEAS_EACH_TERM(term, problem, PEAS_NO_TERMS, PEAS_ALL_TERMS) {
+        term->step = 0;
+    }
+    return choose(self, solver, false);
 }
 
 static peas_code judge_splitting(automatic *self, peas_solver *solver) {
@@ -257,10 +300,10 @@ static peas_code begin_next_phase(automatic *self, peas_solver *solver) {
                                       : begin_splitting(self, solver);
 }
 
-/* Charges a step after the path. Returns whether there is anything left. */
+/* Charges a step of the try, or one after the path. Returns whether there is anything left. */
 static bool charges(automatic *self, peas_solver *solver) {
     double work = solver->context->work, *most = &solver->problem->most_work;
-    if (solver->accuracy < self->lowest / 2) {
+    if (self->phase != RESUMING && solver->accuracy < self->lowest / 2) {
         self->lowest = solver->accuracy;
         *most = work + self->allowance;
     }
@@ -277,7 +320,9 @@ static peas_code step(peas_method *method, peas_solver *solver) {
                              : PEAS_EXHAUSTED;
         if (code != PEAS_EXHAUSTED && code != PEAS_INNER_LIMIT && code != PEAS_NOT_FINITE)
             return code;
-        if (self->phase != CHOOSING || self->running == self->interior)
+        if (self->phase == RESUMING)
+            PEAS_TRY(undo(self, solver));
+        else if (self->phase != CHOOSING || self->running == self->interior)
             PEAS_TRY(begin_next_phase(self, solver));
         else if (affords(self, solver, DBL_MAX))
             PEAS_TRY(begin_interior(self, solver));
@@ -295,7 +340,8 @@ peas_method *peas_auto(peas_problem *problem) {
     automatic *self = peas_object(problem->context, sizeof *self);
     self->base = (peas_method){"auto", start, step, rest, complete};
     self->splitting = peas_admm(problem, (peas_admm_settings){true, is_cheap(problem)});
-    self->closed_loop = peas_closed_loop(peas_method_of_multipliers(problem), closed_loop_settings);
+    self->multipliers = peas_method_of_multipliers(problem);
+    self->closed_loop = peas_closed_loop(self->multipliers, closed_loop_settings);
     self->price = INFINITY;
     return &self->base;
 }

@@ -76,6 +76,8 @@ function core.operator(f, rows, cols) end
 ---@field equilibrate_rows? boolean
 ---@field equilibrate_variables? boolean
 ---@field admm_step? number ADMM's first step; by default the data suggests one
+---@field cold_work? number of an earlier result: what "auto" may spend on Newton's method first
+---@field memory? userdata|boolean of an earlier result with the same maps, or true for a new one
 ---@field multipliers? table<integer, peas.Matrix> to start from, by stated term
 ---@field convex? boolean
 ---@field average? boolean
@@ -104,6 +106,8 @@ function core.operator(f, rows, cols) end
 ---@field points? peas.Matrix[]
 ---@field multipliers? peas.Matrix[]
 ---@field admm_step number
+---@field cold_work number
+---@field memory? userdata the maps, units and factors, if they were asked for and still hold
 ---@field decompositions integer
 ---@field products integer
 ---@field prox_calls integer

@@ -85,8 +85,7 @@ local function solve(f, from, options)
   local form = forms.new(f, start, options, written)
   local settings = loop_settings(form, options)
   settings.first_velocity = velocity
-  settings.multipliers = not form.space and starts.multipliers(start.earlier, form.statement) or nil
-  settings.admm_step = settings.admm_step or settings.multipliers and start.earlier.admm_step
+  local family = starts.resume(not form.space and start.earlier or nil, settings)
 
   local as_sum = not form.single or written ~= nil
   build:count { decompositions = form.space and form.space ~= start.spectrum and 1 or 0 }
@@ -106,7 +105,10 @@ local function solve(f, from, options)
     statement = form.statement,
     multipliers = not form.space and not result.reason and result.multipliers or nil,
     admm_step = result.admm_step,
+    cold_work = result.cold_work,
+    family = family,
   }
+  family.memory, family.terms = result.memory, result.memory and form.statement.terms
   -- Solves that share a decomposition often want the trace alone, so they rebuild on demand.
   return build:finish(finish(result, form, start.spectrum ~= nil))
 end

@@ -98,7 +98,7 @@ return function(result, form, lazy)
     x = with_exact_terms(form, result)
   end
   x = form.f.symmetric and not form.space and not form.single and x:sym() or x
-  for _, name in ipairs { "x", "y", "outside", "admm_step", "points", "multipliers" } do
+  for name in ("x y outside points multipliers admm_step cold_work memory"):gmatch "%S+" do
     result[name] = nil
   end
   local deferred = {

@@ -1,6 +1,7 @@
 --- What a solve starts from.
 local arguments = require "peas.arguments"
 local expression = require "peas.expression"
+local operand = require "peas.matrix.operand"
 local points = require "peas.problem.point"
 local run = require "peas.run"
 local spectrum = require "peas.spectrum"
@@ -15,6 +16,12 @@ local spectrum = require "peas.spectrum"
 ---@field statement? peas.Statement
 ---@field multipliers? peas.Matrix[] by stated term
 ---@field admm_step? number
+---@field cold_work? number
+---@field family? peas.Family
+
+---@class peas.Family what all runs that descend from one share
+---@field memory? userdata the maps, units and factors of the latest
+---@field terms? peas.StatedTerm[] whose maps those are
 
 local start = {
   ---@type table<peas.Run, peas.Ending>
@@ -76,7 +83,7 @@ end
 ---@param earlier? peas.Ending
 ---@param stated peas.Statement
 ---@return table<integer, peas.Matrix>?
-function start.multipliers(earlier, stated)
+local function multipliers(earlier, stated)
   if not (earlier and earlier.multipliers and earlier.statement) then
     return earlier and earlier.multipliers
   end
@@ -99,6 +106,50 @@ function start.multipliers(earlier, stated)
     taken[place] = table.remove(by_key[term.key] or {}, 1)
   end
   return next(taken) and taken
+end
+
+--- Whether two descriptions of maps, or parts of them, are equal.
+---@param a any
+---@param b any
+---@return boolean
+local function is_same(a, b)
+  if type(a) ~= "table" or type(b) ~= "table" then
+    return a == b or type(a) == "userdata" and type(b) == "userdata" and operand.equal(a, b)
+  end
+  for key, value in next, a do
+    if not is_same(value, b[key]) then
+      return false
+    end
+  end
+  for key in next, b do
+    if a[key] == nil then
+      return false
+    end
+  end
+  return true
+end
+
+--- Puts into the settings what still holds of an earlier run. Returns the family of the new one.
+--- Nothing lasts of a map that is written in Lua, which may change unseen.
+---@param earlier? peas.Ending
+---@param settings peas.LoopSettings
+---@return peas.Family
+function start.resume(earlier, settings)
+  local terms, family = settings.statement.terms, earlier and earlier.family
+  settings.multipliers = multipliers(earlier, settings.statement)
+  if settings.multipliers then
+    settings.admm_step = settings.admm_step or earlier.admm_step
+    settings.cold_work = earlier.cold_work
+  end
+  local same, lasting = family and family.terms and #family.terms == #terms, family ~= nil
+  for place, term in ipairs(family and terms or {}) do
+    for _, link in ipairs(term.map or {}) do
+      lasting = lasting and link.stage.kind ~= "custom"
+    end
+    same = same and lasting and is_same(term.map, family.terms[place].map)
+  end
+  settings.memory = same and family.memory or lasting
+  return family or {}
 end
 
 return start

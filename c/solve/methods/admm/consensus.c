@@ -53,13 +53,13 @@ void peas_consensus_init(peas_consensus *self, peas_problem *problem) {
     }
     size_t rows = problem->lengths[PEAS_MAPPED];
     bool prox = rows == 0 && fewest >= 2, wide = rows > 0 && rows <= problem->size && fewest > 0;
-    *self = (peas_consensus){problem,
-                             {peas_stack_coupling(problem, PEAS_MAPPED),
-                              wide ? PEAS_ROWS : PEAS_COLUMNS,
-                              .weights = {self, {true, true}, weigh, estimate}},
-                             prox ? PEAS_NO_TERMS : PEAS_EQUALITIES,
-                             prox ? PEAS_COUPLED : PEAS_ALL_TERMS,
-                             NULL};
+    *self = (peas_consensus){
+        problem,
+        {peas_stack_coupling(problem, PEAS_MAPPED), wide ? PEAS_ROWS : PEAS_COLUMNS,
+         .weights = {self, {true, true}, weigh, estimate}, &problem->memory->consensus},
+        prox ? PEAS_NO_TERMS : PEAS_EQUALITIES,
+        prox ? PEAS_COUPLED : PEAS_ALL_TERMS,
+        NULL};
 }
 
 /* An equality has its one point, where every multiplier is a subgradient. */

@@ -184,6 +184,7 @@ static peas_code step(peas_method *method, peas_solver *solver) {
 
 peas_method *peas_interior(peas_problem *problem, double most, const peas_term **refused,
                            double *work) {
+    problem->memory->listings++;
     peas_conic *conic = peas_conic_form(problem, most, refused);
     peas_kkt *kkt = conic ? peas_kkt_new(conic, work) : NULL;
     if (!kkt)

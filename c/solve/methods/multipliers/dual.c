@@ -10,6 +10,9 @@
 
 /* σ stays above this multiple of ADMM's penalty, however long λ gets. */
 #define LEAST_PENALTY 100
+/* From an earlier run ε starts at most here. At 1e-7, predictive control takes a third more steps.
+ */
+#define RESUMING_REGULARIZATION 1e-10
 /* With at least this ε and no factor, products in single precision do. */
 #define SINGLE_REGULARIZATION 5e-11
 
@@ -26,7 +29,9 @@ static void centre(peas_newton *newton, const double *x, bool continued) {
     self->centre = x;
     peas_copy(newton->length, newton->problem->points, self->points);
     if (!continued) {
-        self->most_regularization = PEAS_LARGEST_REGULARIZATION / PEAS_STRIDE;
+        self->most_regularization = newton->problem->resuming
+                                        ? RESUMING_REGULARIZATION
+                                        : PEAS_LARGEST_REGULARIZATION / PEAS_STRIDE;
         self->longest_step = INFINITY;
     }
 }
@@ -44,7 +49,8 @@ static double set_steps(peas_newton *newton, double lambda) {
 }
 
 static void focus(peas_newton *newton) {
-    bool rough = newton->system.regularization >= SINGLE_REGULARIZATION && !newton->system.factor;
+    bool rough =
+        newton->system.regularization >= SINGLE_REGULARIZATION && !newton->system.factors->factor;
     newton->system.noise = 0;
     PEAS_EACH_VARIABLE(variable, newton->problem) {
         if (variable->own != 1 || !variable->symmetric || !variable->pattern)

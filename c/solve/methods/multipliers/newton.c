@@ -83,8 +83,9 @@ static peas_code estimate(void *owner, peas_side side, double *out) {
 void peas_newton_init(peas_newton *newton, peas_group rows, peas_side unknown) {
     peas_problem *problem = newton->problem;
     peas_context *context = problem->context;
-    newton->system = (peas_system){peas_stack_coupling(problem, rows), unknown,
-                                   .weights = {newton, {true, true}, weigh, estimate}};
+    newton->system =
+        (peas_system){peas_stack_coupling(problem, rows), unknown,
+                      .weights = {newton, {true, true}, weigh, estimate}, &problem->memory->newton};
     PEAS_EACH_TERM(term, problem, PEAS_NO_TERMS, PEAS_ALL_TERMS) {
         peas_side side = term->offset < problem->lengths[rows] ? PEAS_ROWS : PEAS_COLUMNS;
         newton->system.weights.diagonal[side] &= term->g->scaling == PEAS_ENTRYWISE;
@@ -166,7 +167,7 @@ static double accuracy(const peas_newton *newton) {
     double loose = LOOSE_ERROR * newton->move *
                    peas_min(1, LOOSE_CANCELLATION * newton->left / newton->inputs);
     loose = peas_max(loose, SHARE_OF_TOL * newton->problem->tol * newton->left);
-    return peas_max(peas_max(strict, newton->system.factor ? 0 : loose),
+    return peas_max(peas_max(strict, newton->system.factors->factor ? 0 : loose),
                     NOISE * NOISE * newton->inputs);
 }
 
@@ -192,7 +193,7 @@ peas_code peas_newton_solve(peas_newton *newton, bool *solved) {
         PEAS_TRY(peas_system_update(&newton->system));
         peas_scale(n, -1, newton->gradient, newton->direction);
         /* The first direction tends to end at a kink. */
-        bool rough = newton->steps == 0 && !newton->system.factor;
+        bool rough = newton->steps == 0 && !newton->system.factors->factor;
         peas_system_solve(&newton->system,
                           rough ? ROUGHEST : peas_clamp(target / error / 2, FINEST, ROUGHEST),
                           newton->direction);
