@@ -24,6 +24,11 @@ static inline peas_side peas_other_side(const peas_system *system) {
     return system->unknown == PEAS_ROWS ? PEAS_COLUMNS : PEAS_ROWS;
 }
 
+/* Whether the factors outlast the solve. */
+static inline bool peas_lasts(const peas_system *system) {
+    return system->factors->context != system->a->context;
+}
+
 /* out = the matrix times v */
 void peas_system_multiply(peas_system *system, const double *v, double *out);
 

@@ -24,7 +24,6 @@ typedef struct {
     double *factor, *map;
     double *gram,
         *weights; /* the last Σ wₖ aₖ aₖᵀ and its w, where the factors outlast the solve */
-    double lines; /* how many aₖ the last factor had to add up */
 } dense;
 
 /* Whether the matrix is best formed from A itself, by products of matrices. */
@@ -35,8 +34,29 @@ static bool forms_map(const peas_system *system) {
            entries <= peas_min(DENSE * a->work, PEAS_MAX_ENTRIES);
 }
 
-static double price(peas_backend *self, peas_system *system, double product_work) {
-    double n = (double)peas_system_order(system), lines = ((dense *)self)->lines;
+/* Leaves the weights of the other side in `weighed`. Returns the c for which they are about c times
+ * the kept ones, or 0. */
+static double proportion(const dense *self, peas_system *system) {
+    size_t others = system->a->lengths[peas_other_side(system)];
+    double least = INFINITY, most = 0, *weights = system->weighed;
+    peas_fill(others, 1, system->between);
+    system->weights.apply(system->weights.owner, peas_other_side(system), system->between, weights);
+    for (size_t k = 0; self->gram && k < others; k++)
+        if (weights[k] != 0 || self->weights[k] != 0) {
+            least = peas_min(least, weights[k] / self->weights[k]);
+            most = peas_max(most, weights[k] / self->weights[k]);
+        }
+    return isnormal(most) && most <= PROPORTIONAL * least ? sqrt(least) * sqrt(most) : 0;
+}
+
+/* Once A has been formed for good, only the lines that must be added up count. */
+static double price(peas_backend *base, peas_system *system, double product_work) {
+    const dense *self = (dense *)base;
+    size_t others = system->a->lengths[peas_other_side(system)];
+    double n = (double)peas_system_order(system), lines = self->gram ? 0 : (double)others;
+    if (self->gram && proportion(self, system) == 0)
+        for (size_t k = 0; k < others; k++)
+            lines += system->weighed[k] > 0;
     double forming =
         forms_map(system) ? n * lines * (1 + PEAS_PRODUCT_WORK * n / 2) + n * n : n * product_work;
     return forming + PEAS_PRODUCT_WORK * n * n * n / 3;
@@ -66,32 +86,6 @@ static void add_gram(dense *self, peas_system *system, const double *weights, do
     }
 }
 
-/* The c for which the weights are about c times the kept ones, or 0. */
-static double proportion(size_t n, const double *weights, const double *kept) {
-    double least = INFINITY, most = 0;
-    for (size_t k = 0; k < n; k++)
-        if (weights[k] != 0 || kept[k] != 0) {
-            least = peas_min(least, weights[k] / kept[k]);
-            most = peas_max(most, weights[k] / kept[k]);
-        }
-    return isnormal(most) && most <= PROPORTIONAL * least ? sqrt(least) * sqrt(most) : 0;
-}
-
-static void add_kept_gram(dense *self, peas_system *system, const double *weights) {
-    peas_context *context = system->factors->context;
-    size_t n = peas_system_order(system), others = system->a->lengths[peas_other_side(system)];
-    double c = self->gram ? proportion(others, weights, self->weights) : 0;
-    self->lines = 0;
-    if (c == 0) {
-        peas_copy(others, weights, peas_workspace(context, &self->weights, others));
-        peas_fill(n * n, 0, peas_workspace(context, &self->gram, n * n));
-        add_gram(self, system, weights, self->gram);
-        for (size_t k = 0; k < others; k++)
-            self->lines += weights[k] > 0;
-    }
-    peas_combine(n * n, 1, self->factor, c > 0 ? c : 1, self->gram, self->factor);
-}
-
 static void form(dense *self, peas_system *system) {
     peas_context *context = system->a->context;
     const peas_weights *weights = &system->weights;
@@ -111,12 +105,19 @@ static void form(dense *self, peas_system *system) {
     }
     if (whole)
         return;
-    peas_fill(system->a->lengths[peas_other_side(system)], 1, system->between);
-    weights->apply(weights->owner, peas_other_side(system), system->between, system->weighed);
-    if (system->factors->context == context)
+    double c = proportion(self, system);
+    if (!peas_lasts(system)) {
         add_gram(self, system, system->weighed, self->factor);
-    else
-        add_kept_gram(self, system, system->weighed);
+        return;
+    }
+    if (c == 0) {
+        size_t others = system->a->lengths[peas_other_side(system)];
+        peas_context *home = system->factors->context;
+        peas_copy(others, system->weighed, peas_workspace(home, &self->weights, others));
+        peas_fill(n * n, 0, peas_workspace(home, &self->gram, n * n));
+        add_gram(self, system, system->weighed, self->gram);
+    }
+    peas_combine(n * n, 1, self->factor, c > 0 ? c : 1, self->gram, self->factor);
 }
 
 static bool factorize(peas_backend *base, peas_system *system) {
@@ -127,6 +128,7 @@ static bool factorize(peas_backend *base, peas_system *system) {
         return false;
     double *matrix = peas_workspace(system->factors->context, &self->factor, n * n);
     double shift = peas_max(FIRST_SHIFT, system->noise), before = context->work;
+    double work = price(base, system, 0);
     bool done = false;
     for (int attempt = 0; attempt < MOST_ATTEMPTS && !done; attempt++, shift *= 1e3) {
         form(self, system);
@@ -137,7 +139,7 @@ static bool factorize(peas_backend *base, peas_system *system) {
             matrix[i * n + i] += shift * (attempt == 0 ? matrix[i * n + i] : largest);
         done = peas_cholesky((int)n, matrix, matrix) == PEAS_OK;
     }
-    context->work = (forms_map(system) ? before : context->work) + price(base, system, 0);
+    context->work = (forms_map(system) ? before : context->work) + work;
     return done;
 }
 
@@ -153,6 +155,5 @@ peas_backend *peas_dense_backend(const peas_system *system) {
         return NULL;
     dense *self = peas_object(system->factors->context, sizeof *self);
     self->base = (peas_backend){price, factorize, solve, .solve_work = n * n / 2};
-    self->lines = (double)system->a->lengths[peas_other_side(system)];
     return &self->base;
 }

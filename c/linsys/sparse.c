@@ -50,7 +50,7 @@ static void analyze(sparse *self, peas_system *system) {
 static double price(peas_backend *base, peas_system *system, double product_work) {
     sparse *self = (sparse *)base;
     (void)product_work;
-    double uses = system->factors->context == system->a->context ? 1 : LASTING_USES;
+    double uses = peas_lasts(system) ? LASTING_USES : 1;
     if (!self->matrix.edges.context && uses * base->saved > ANALYSIS * system->a->work)
         analyze(self, system);
     return self->factor ? self->price.factor : INFINITY;

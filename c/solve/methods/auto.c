@@ -208,6 +208,7 @@ static peas_code start(peas_method *method, peas_solver *solver) {
     return begin_turn(self, peas_closed_loop(self->multipliers, settings), solver);
 }
 
+/* Where Newton's system is large, ADMM still gains from the near start. */
 static peas_code undo(automatic *self, peas_solver *solver) {
     peas_problem *problem = solver->problem;
     self->tried = solver->context->work;
@@ -216,7 +217,7 @@ static peas_code undo(automatic *self, peas_solver *solver) {
     PEAS_EACH_TERM(term, problem, PEAS_NO_TERMS, PEAS_ALL_TERMS) {
         term->step = 0;
     }
-    return choose(self, solver, false);
+    return choose(self, solver, !is_cheap(problem));
 }
 
 static peas_code judge_splitting(automatic *self, peas_solver *solver) {
