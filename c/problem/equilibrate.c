@@ -17,8 +17,8 @@ enum { MOST_SWEEPS = 40 };
 #define EVEN 8
 /* A variable whose units would spread by more than this factor gets them at any price. */
 #define APART 1e3
-/* Earlier units are given up if a sweep changes their ratios by this factor. It is twice the most
- * that the changing states of spec/support/sequences.lua cause. */
+/* Earlier units are given up once the spread of the data has changed by this factor. That of a
+ * dozen random numbers stays well within it. */
 #define OUTDATED 64
 /* Keeps the products of units and their squares in range. */
 #define LARGEST_UNIT 1e60
@@ -114,29 +114,26 @@ static void add_up(scaler *s, bool columns) {
         }
 }
 
-/* Returns the largest factor by which it has changed a ratio of units. */
-static double sweep(scaler *s) {
+static void settle(scaler *s, int hints) {
     int variables = s->problem->variable_count;
-    for (int hint = 0; hint < HINTS && s->hints[hint]; hint++) {
-        for (size_t i = 0; i < s->size; i++)
-            s->growing[i] = scaled_hint(s, hint, i);
-        s->medians[hint] = peas_quantile(s->size, s->growing, 0.5);
+    double change = INFINITY;
+    for (int sweep = 0; sweep < MOST_SWEEPS && change > SETTLED; sweep++) {
+        for (int hint = 0; hint < hints; hint++) {
+            for (size_t i = 0; i < s->size; i++)
+                s->growing[i] = scaled_hint(s, hint, i);
+            s->medians[hint] = peas_quantile(s->size, s->growing, 0.5);
+        }
+        s->least_factor = s->first_free == 0 ? INFINITY : 1;
+        s->most_factor = 1 / s->least_factor;
+        add_up(s, false);
+        for (int k = variables; k < s->count; k++)
+            relax(s, &s->blocks[k]);
+        if (s->first_free == 0)
+            add_up(s, true);
+        for (int k = s->first_free; k < variables; k++)
+            relax(s, &s->blocks[k]);
+        change = s->most_factor / s->least_factor;
     }
-    s->least_factor = s->first_free == 0 ? INFINITY : 1;
-    s->most_factor = 1 / s->least_factor;
-    add_up(s, false);
-    for (int k = variables; k < s->count; k++)
-        relax(s, &s->blocks[k]);
-    if (s->first_free == 0)
-        add_up(s, true);
-    for (int k = s->first_free; k < variables; k++)
-        relax(s, &s->blocks[k]);
-    return s->most_factor / s->least_factor;
-}
-
-static void settle(scaler *s) {
-    for (int k = 0; k < MOST_SWEEPS && sweep(s) > SETTLED;)
-        k++;
 }
 
 static size_t offset_of(const scaler *s, const peas_term *term) {
@@ -272,34 +269,8 @@ static void make_room(scaler *s) {
 }
 
 static void scale_maps(scaler *s) {
-    for (int hint = 0; hint < HINTS; hint++) {
-        peas_discard(s->problem->context, &s->hints[hint]);
-        s->medians[hint] = 0;
-    }
     peas_fill(s->size, 1, s->scales);
-    settle(s);
-}
-
-/* The variables keep the units of an earlier solve, unless the new data pulls hard at them. The
- * rows follow from them, so the earlier factors hold too. */
-static void find_scales(scaler *s) {
-    peas_problem *problem = s->problem;
-    const double *kept = problem->memory->scales;
-    if (kept) {
-        peas_copy(s->size, kept, s->scales);
-        read_hints(s);
-        if (sweep(s) <= OUTDATED) {
-            peas_copy(problem->size, kept, s->scales);
-            return;
-        }
-        peas_forget(problem);
-    }
-    scale_maps(s);
-    read_hints(s);
-    settle(s);
-    peas_memory *memory = problem->memory;
-    if (memory->context != problem->context)
-        peas_copy(s->size, s->scales, peas_workspace(memory->context, &memory->scales, s->size));
+    settle(s, 0);
 }
 
 static bool binds(const peas_term *term) {
@@ -337,6 +308,48 @@ static void unbind(peas_problem *problem) {
         peas_problem_set_terms(problem, problem->terms, problem->count);
 }
 
+static void find_scales(scaler *s) {
+    scale_maps(s);
+    settle(s, HINTS);
+    /* The first variable keeps its overall size, and so a step keeps its meaning. */
+    double spread, gauge = middle(s, s->blocks, &spread);
+    size_t n = s->problem->size;
+    for (int k = s->first_free; k < s->problem->variable_count; k++)
+        round_scales(s, &s->blocks[k], gauge);
+    peas_scale(s->size - n, 1 / gauge, s->scales + n, s->scales + n);
+    normalize_rows(s);
+}
+
+/* The ratio of the largest hint of a kind to the median: in the user's units for an even k, and
+ * otherwise in the new ones. */
+static double data_spread(scaler *s, int k) {
+    for (size_t i = 0; i < s->size; i++)
+        s->growing[i] = k % 2 ? scaled_hint(s, k / 2, i) : s->hints[k / 2][i];
+    double largest = peas_largest(s->size, s->growing);
+    return largest > 0 ? largest / peas_quantile(s->size, s->growing, 0.5) : 1;
+}
+
+/* Takes the units of an earlier solve if they suit the data, and otherwise forgets that solve. */
+static bool recalls(scaler *s) {
+    const double *kept = s->problem->memory->scales;
+    if (!kept)
+        return false;
+    peas_copy(s->size, kept, s->scales);
+    for (int k = 0; k < 2 * HINTS; k++)
+        if (!(fabs(log(data_spread(s, k) / kept[s->size + k])) <= log(OUTDATED))) {
+            peas_forget(s->problem);
+            return false;
+        }
+    return true;
+}
+
+static void memorize(scaler *s, peas_memory *memory) {
+    memory->scales = peas_doubles(memory->context, s->size + (size_t)2 * HINTS);
+    peas_copy(s->size, s->scales, memory->scales);
+    for (int k = 0; k < 2 * HINTS; k++)
+        memory->scales[s->size + k] = data_spread(s, k);
+}
+
 void peas_equilibrate(peas_problem *problem, bool variables_too) {
     peas_context *context = problem->context;
     if (variables_too)
@@ -347,14 +360,11 @@ void peas_equilibrate(peas_problem *problem, bool variables_too) {
     if (!list_blocks(&s))
         return;
     make_room(&s);
-    find_scales(&s);
-    /* The first variable keeps its overall size, and so a step keeps its meaning. */
-    double spread, gauge = middle(&s, s.blocks, &spread);
-    for (int k = s.first_free; k < problem->variable_count; k++)
-        round_scales(&s, &s.blocks[k], gauge);
-    peas_scale(s.size - problem->size, 1 / gauge, s.scales + problem->size,
-               s.scales + problem->size);
-    normalize_rows(&s);
+    read_hints(&s);
+    if (!recalls(&s))
+        find_scales(&s);
+    if (problem->memory->context != context && !problem->memory->scales)
+        memorize(&s, problem->memory);
     apply_scales(&s);
     for (int hint = 0; hint < HINTS; hint++)
         context->release(context, s.hints[hint]);

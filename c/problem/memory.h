@@ -12,7 +12,7 @@ typedef struct {
     int listings; /* how often the maps have listed their entries, which leaves workspaces behind */
     bool outlined;
     size_t *outline, length; /* the sizes and kinds that all below depends on */
-    double *scales;          /* the units before their rounding, or NULL */
+    double *scales; /* the units, and then the spreads of the data that they suit; or NULL */
     peas_factors newton, consensus;
 } peas_memory;
 

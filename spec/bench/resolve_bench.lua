@@ -1,5 +1,6 @@
 -- Sequences of problems, each solved from the run before it and from nothing.
 local harness = require "spec.bench.harness"
+local peas = require "peas"
 local sequences = require "spec.support.sequences"
 
 local cases = {
@@ -7,6 +8,10 @@ local cases = {
   { "lasso path, 200 x 1000", sequences.lasso(200, 1000, 50) },
   { "control, 12 states, whole matrices", sequences.control(12, 4, 30, 200) },
   { "control, 12 states, a term for each stage", sequences.control(12, 4, 30, 200, true) },
+  { "the same, with the stages written once", sequences.control(12, 4, 30, 200, true, true) },
+  { "lasso path, 2000 x 500", sequences.lasso(2000, 500, 50) },
+  { "lasso path, 100 x 3000", sequences.lasso(100, 3000, 50) },
+  { "control, 20 states, 6 inputs, a horizon of 50", sequences.control(20, 6, 50, 200) },
 }
 
 -- The processor's time for writing and solving all problems, their iterations, and the answers.
@@ -14,7 +19,7 @@ local function measure(sequence, warm)
   collectgarbage()
   local began, iterations, answers = os.clock(), 0, {}
   sequence(function(problem, earlier, unknown)
-    local run = require("peas").solve(problem, warm and earlier or nil)
+    local run = peas.solve(problem, warm and earlier or nil)
     assert(run.status == "converged", run.status)
     iterations, answers[#answers + 1] = iterations + run.iterations, run:at(unknown)
     return run

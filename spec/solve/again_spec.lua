@@ -32,10 +32,10 @@ end
 
 describe("solving again", function()
   for _, case in ipairs {
-    { "a tall lasso", sequences.lasso(100, 40, 30), 6, 40 },
-    { "a wide lasso", sequences.lasso(60, 200, 30), 6, 40 },
-    { "predictive control", sequences.control(6, 2, 15, 30), 6, 50 },
-    { "predictive control by stages", sequences.control(6, 2, 15, 30, true), 6, 50 },
+    { "a tall lasso", sequences.lasso(100, 40, 30), 5, 20 },
+    { "a wide lasso", sequences.lasso(60, 200, 30), 5, 25 },
+    { "predictive control", sequences.control(6, 2, 15, 30), 5, 25 },
+    { "predictive control by stages", sequences.control(6, 2, 15, 30, true), 5, 25 },
   } do
     it("takes little work on " .. case[1], function()
       local iterations, products = 0, 0
@@ -45,7 +45,6 @@ describe("solving again", function()
         products = products + (earlier and run.products or 0)
         return run
       end)
-      print(case[1], iterations / 29, products / 29)
       assert.is_true(iterations <= 29 * case[3], iterations)
       assert.is_true(products <= 29 * case[4], products)
     end)
@@ -103,6 +102,19 @@ describe("solving again", function()
     end
     again(lasso(2), again(lasso(2.5), seasoned(), x, { equilibrate = false }), x)
     again(lasso(2), again(lasso(2.5), seasoned(), x, { method = "peas" }), x)
+  end)
+
+  it("gives up units that earlier data has bent", function()
+    local C, y = matrix.randn(10, 40, 3), peas.variable(10)
+    local function fit(size)
+      local c = matrix.ones(10, 1)
+      c:set(1, 1, size)
+      return fn.l1():at(x) + (C * x - y):equals(0) + y:geq(c)
+    end
+    local run
+    for _, size in ipairs { 1e6, 2e6, 3e6, 1, 2, 3, 1e6 } do
+      run = again(fit(size), run, x)
+    end
   end)
 
   it("proves the next problem infeasible, and goes on after it", function()

@@ -27,7 +27,8 @@ end
 
 -- Predictive control of a chain of masses and springs with bounded forces (Wang and Boyd, 2010).
 -- Noise pushes the plant at every step, so that the bounds keep coming into play.
-function sequences.control(states, inputs, horizon, count, by_stage)
+-- The dynamics are one term or one for each stage, and may be written only `once`.
+function sequences.control(states, inputs, horizon, count, by_stage, once)
   local masses, h = states // 2, 0.3
   local kick, drift = matrix.eye(states):general(), matrix.eye(states):general()
   local B = matrix.zeros(states, inputs)
@@ -44,20 +45,19 @@ function sequences.control(states, inputs, horizon, count, by_stage)
   B = drift * B
   return function(solve)
     local X, U = peas.variable(states, horizon + 1), peas.variable(inputs, horizon)
-    local state, run = matrix.randn(states, 1, 1), nil
-    for k = 1, count do
-      local problem = cost:at(X)
-        + cost:at(U)
-        + force:at(U)
-        + room:at(X)
-        + X:slice(1, states, 1, 1):equals(state)
+    local function model()
+      local problem = cost:at(X) + cost:at(U) + force:at(U) + room:at(X)
       local width = by_stage and 1 or horizon
       for t = 1, horizon, width do
         local last = t + width - 1
         local moved = A * X:slice(1, states, t, last) + B * U:slice(1, inputs, t, last)
         problem = problem + X:slice(1, states, t + 1, last + 1):equals(moved)
       end
-      run = solve(problem, run, U)
+      return problem
+    end
+    local state, kept, run = matrix.randn(states, 1, 1), once and model(), nil
+    for k = 1, count do
+      run = solve((kept or model()) + X:slice(1, states, 1, 1):equals(state), run, U)
       state = A * state
         + B * run:at(U):slice(1, inputs, 1, 1)
         + 0.15 * matrix.randn(states, 1, k + 1)
