@@ -14,6 +14,7 @@ typedef enum {
     PEAS_ENTROPY,        /* w s log s on s ≥ 0 */
     PEAS_EXPONENTIAL,    /* w exp(−s) */
     PEAS_SECOND_ORDER,   /* the first row is at least the norm of the others */
+    PEAS_SMOOTH,         /* a peas_smooth of the rows after the first */
     PEAS_SEMIDEFINITE,   /* −w log det S on S ⪰ 0 */
     PEAS_MATRIX_ENTROPY, /* w tr(S log S) on S ⪰ 0 */
     PEAS_NO_CONE,
@@ -79,10 +80,26 @@ struct peas_cone {
     double degree;         /* the gap on the central path, over μ */
     bool curved;           /* the cone is not polyhedral */
     bool coupled;          /* φ has curvature, so s and y must take steps of one length */
+    bool one_sided;        /* it answers only to Δs */
     /* W = diag(w) + plus plusᵀ − minus minusᵀ, where these two may be NULL. */
     double *plus, *minus;
     /* Its blocks of the method's arrays. */
     double *s, *y, *ds, *dy, *w, *q;
+};
+
+/* A convex function that is twice differentiable inside its domain. */
+typedef struct peas_smooth peas_smooth;
+struct peas_smooth {
+    /* Returns false outside the domain. */
+    bool (*evaluate)(peas_smooth *self, const double *s, double *gradient, double *value);
+    /* The product with the Hessian at the last s. */
+    void (*hessian)(peas_smooth *self, const double *direction, double *product);
+    /* Writes some point of the domain. */
+    void (*enter)(peas_smooth *self, double *s);
+    const double *inward; /* the centre of the cones that hold its domain */
+    double weight, work;  /* of a product with the Hessian */
+    bool bounded;         /* the first row bounds it; otherwise that is 0, and it is a cost */
+    peas_smooth *earlier; /* in a program */
 };
 
 /* Each takes the first members, up to `weights`. The first four kinds may have any number of rows.
@@ -90,6 +107,7 @@ struct peas_cone {
 peas_cone *peas_linear_cone(peas_cone rows);
 peas_cone *peas_orthant(peas_cone rows, peas_cone_kind kind);
 peas_cone *peas_second_order_cone(peas_cone rows);
+peas_cone *peas_smooth_cone(peas_cone rows, peas_smooth *phi);
 peas_cone *peas_semidefinite_cone(peas_cone rows, int order);
 peas_cone *peas_matrix_entropy_cone(peas_cone rows, int order);
 

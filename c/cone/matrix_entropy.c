@@ -44,13 +44,6 @@ static double *turn(const entropy *self, const double *packed) {
     return self->scratch[0];
 }
 
-static void pack(int n, const double *a, double *out) {
-    for (int j = 0; j < n; out += n - j, j++) {
-        peas_scale(n - j, M_SQRT2, a + peas_index(n, j, j), out);
-        *out = a[peas_index(n, j, j)];
-    }
-}
-
 static void begin(peas_cone *cone) {
     entropy *self = (entropy *)cone;
     double **squares[] = {&self->s,          &self->slack,      &self->rates,     self->scratch,
@@ -114,7 +107,7 @@ static void answer(peas_cone *cone, const double *given, bool aimed, bool whole,
     }
     peas_product(false, false, n, n, n, 1, self->vectors, a, 0, self->scratch[1]);
     peas_product(false, true, n, n, n, 1, self->scratch[1], self->vectors, 0, a);
-    pack(n, a, out);
+    peas_pack(n, a, out);
 }
 
 static void reach(peas_cone *cone, peas_sides *lengths) {
@@ -177,7 +170,7 @@ static void schur(peas_cone *cone, double *out) {
         double *turned = turn(self, image);
         for (size_t at = 0; at < entries(self); at++)
             turned[at] *= sqrt(self->dual ? 1 / self->rates[at] : self->rates[at]);
-        pack(self->n, turned, image);
+        peas_pack(self->n, turned, image);
     }
     if (m > 0)
         peas_block_square(m, cone->size, 1, (peas_block){self->images, cone->size, true}, 0, out,

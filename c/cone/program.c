@@ -102,6 +102,10 @@ static void put_block(peas_program *program, peas_line line, int top, int left, 
 void peas_add(peas_program *program, peas_line line, double a, peas_operand x) {
     if (a == 0 || program->entries.full)
         return;
+    if (line.first == 0 && program->bound > 0) {
+        line.first = program->bound;
+        a = -a;
+    }
     if (line.rows == 1 && line.cols == 1) {
         bool trace = x.aspect == PEAS_EIGENVALUES;
         for (int j = 0; j < x.cols; j++)
@@ -124,10 +128,26 @@ static peas_line matrix_line(peas_program *program, peas_cone_kind kind, int ord
                     (peas_line){0, order, order, PEAS_EIGENVALUES});
 }
 
+/* Within a constraint, ‖x‖²/2 ≤ r is ‖(r − 1/2, x)‖ ≤ r + 1/2. Returns the line of x. */
+static peas_line bound_square(peas_program *program, double weight, double a, peas_operand x) {
+    peas_operand r = peas_unknown(program, peas_constant(0));
+    peas_add(program, PEAS_COST, weight, r);
+    r.offset.all = 0.5;
+    peas_line head = peas_constrain(program, PEAS_SECOND_ORDER, 0, 1, r);
+    r.offset.all = -0.5;
+    peas_constrain(program, PEAS_SECOND_ORDER, 0, 1, r);
+    peas_line line = peas_constrain(program, PEAS_SECOND_ORDER, 0, a, x);
+    program->rows[head.first].order = program->count - head.first;
+    return line;
+}
+
 peas_line peas_constrain(peas_program *program, peas_cone_kind kind, double weight, double a,
                          peas_operand x) {
     bool spectral = x.aspect != PEAS_ENTRIES && !is_number(x) && kind != PEAS_LINEAR &&
-                    kind != PEAS_SECOND_ORDER;
+                    kind != PEAS_SECOND_ORDER && kind != PEAS_SMOOTH;
+    if (program->bound > 0 && weight > 0 && kind == PEAS_LINEAR)
+        return bound_square(program, weight, a, x);
+    program->refused |= program->bound > 0 && weight > 0;
     program->refused |= spectral && (kind == PEAS_EXPONENTIAL || x.aspect != PEAS_EIGENVALUES);
     if (program->refused)
         return PEAS_COST;
@@ -193,6 +213,18 @@ peas_operand peas_level(peas_program *program, double weight) {
     peas_add(program, PEAS_COST, weight, t);
     peas_add(program, PEAS_COST, -weight, peas_constant(1));
     return t;
+}
+
+void peas_begin_smooth(peas_program *program, peas_smooth *phi, size_t length, double weight) {
+    peas_operand r =
+        program->bound > 0 ? peas_unknown(program, peas_constant(0)) : peas_constant(0);
+    peas_add(program, PEAS_COST, 1, r);
+    peas_line head = peas_constrain(program, PEAS_SMOOTH, 0, 1, r);
+    program->rows[head.first].order = 1 + (int)length;
+    phi->weight = weight;
+    phi->bounded = program->bound > 0;
+    phi->earlier = program->smooth;
+    program->smooth = phi;
 }
 
 /* [t, I; I, x] ⪰ 0 */

@@ -39,7 +39,9 @@ typedef struct {
     peas_triplets entries; /* its limit counts for the rows too */
     peas_row *rows;
     int count, capacity, unknowns;
-    bool refused; /* a function has no conic form */
+    int bound; /* the row that costs are subtracted from, while they belong to a constraint */
+    peas_smooth *smooth; /* the last one */
+    bool refused;        /* a function has no conic form */
 } peas_program;
 
 /* The objective is the first row. */
@@ -77,6 +79,9 @@ void peas_relax_line(peas_program *program, peas_line line, peas_line sum, doubl
 /* A new number t of the cost weight (t − 1). With the weight on each exp(xᵢ − t), the least total
  * is weight log Σ exp xᵢ. */
 peas_operand peas_level(peas_program *program, double weight);
+/* The cost weight · φ of the rows that the caller states next, as `length` of the kind PEAS_SMOOTH.
+ */
+void peas_begin_smooth(peas_program *program, peas_smooth *phi, size_t length, double weight);
 /* t ≥ 1/x > 0, for a new t that it returns. */
 peas_operand peas_bound_inverse(peas_program *program, peas_operand x);
 

@@ -15,6 +15,7 @@ const char *peas_message(peas_code code) {
         [PEAS_UNSUPPORTED] = "the function does not offer this operation",
         [PEAS_OUTSIDE_DOMAIN] = "the point is outside the interior of the function's domain",
         [PEAS_EMPTY_DOMAIN] = "the domains of the terms have no common point",
+        [PEAS_UNKNOWN_DOMAIN] = "no point was found at which a function is finite; start at one",
         [PEAS_INNER_LIMIT] = "an inner solve did not reach its accuracy",
         [PEAS_NO_DESCENT] = "no step decreases the smooth part; its gradient may be wrong",
         [PEAS_NOT_COCOERCIVE] = "the map is not cocoercive; if it is monotone, give its resolvent",

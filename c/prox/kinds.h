@@ -21,6 +21,8 @@ struct peas_node {
     const peas_curve *(*curves)(const peas_node *self, const char *name, int *count);
     /* The operator of the node in a field. */
     peas_operator *(*part)(const peas_node *self, const char *name, int rows, int cols);
+    /* Those of a list, where each entry has a shape and the node `g`. */
+    peas_operator **(*parts)(const peas_node *self, const char *name, int *count);
     /* Unless the condition holds, raises "this function needs `what`". */
     void (*require)(const peas_node *self, bool condition, const char *what);
 };
@@ -43,6 +45,7 @@ static inline size_t peas_vector_length(peas_space space) {
     X(cardinality)                                                                                 \
     X(change_of_basis)                                                                             \
     X(conjugate)                                                                                   \
+    X(epigraph)                                                                                    \
     X(group_norm)                                                                                  \
     X(log_sum_exp)                                                                                 \
     X(moreau_envelope)                                                                             \
@@ -63,6 +66,8 @@ PEAS_KINDS(PEAS_DECLARE_KIND)
 /* x ↦ f(scales ∘ x), for positive units that f's `scaling` allows. */
 peas_operator *peas_rescaled(peas_operator *f, peas_coefficient scales);
 
+/* A convex function that has only a gradient, with a prox by Newton's method. */
+peas_operator *peas_with_prox(peas_operator *f);
 /* The function that is 0 everywhere. */
 peas_operator *peas_zero(peas_space space);
 

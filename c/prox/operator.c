@@ -1,5 +1,7 @@
 #include "prox/operator.h"
 
+#include <float.h>
+
 void *peas_operator_new(peas_space space, const peas_operator_class *class, size_t bytes) {
     peas_operator *f = peas_object(space.context, bytes);
     f->class = class;
@@ -32,6 +34,43 @@ peas_code peas_gradient(peas_operator *f, const double *x, double *gradient, dou
     return f->class->gradient ? f->class->gradient(f, x, gradient, value) : PEAS_UNSUPPORTED;
 }
 
+/* The width follows each entry down to a thousandth of the largest, and stays within the domain. */
+static peas_code difference(peas_operator *f, const double *x, const double *direction,
+                            double *product) {
+    size_t n = f->size;
+    double *probe = peas_workspace(f->context, &f->probes, 2 * n), *behind = probe + n;
+    double floor = peas_largest(n, x) > 0 ? 1e-3 * peas_largest(n, x) : 1, rate = 0, value;
+    for (size_t i = 0; i < n; i++)
+        rate = peas_max(rate, fabs(direction[i]) / (fabs(x[i]) + floor));
+    peas_fill(n, 0, product);
+    peas_code code = rate > 0 ? PEAS_OUTSIDE_DOMAIN : PEAS_OK;
+    for (int tries = 0; code == PEAS_OUTSIDE_DOMAIN && tries < 40; tries++, rate *= 1e3) {
+        double width = cbrt(DBL_EPSILON) / rate;
+        peas_combine(n, 1, x, -width, direction, probe);
+        code = peas_gradient(f, probe, behind, &value);
+        peas_combine(n, 1, x, width, direction, probe);
+        code = code == PEAS_OK ? peas_gradient(f, probe, product, &value) : code;
+        if (code == PEAS_OK)
+            peas_combine(n, 1, product, -1, behind, product);
+        peas_scale(code == PEAS_OK ? n : 0, 0.5 / width, product, product);
+    }
+    return code;
+}
+
+peas_code peas_hessian(peas_operator *f, const double *x, const double *direction,
+                       double *product) {
+    peas_code code =
+        f->class->hessian ? f->class->hessian(f, x, direction, product) : PEAS_UNSUPPORTED;
+    return code == PEAS_UNSUPPORTED ? difference(f, x, direction, product) : code;
+}
+
+peas_code peas_retry(peas_operator *f, double step, bool whole, double *point, double *value) {
+    f->last.point = point;
+    f->last.step = step;
+    return f->class->retry ? f->class->retry(f, step, whole ? point : NULL, value)
+                           : peas_prox(f, f->last.x, step, point, value);
+}
+
 peas_code peas_linearize(peas_operator *f, double *diagonal) {
     return f->class->linearize ? f->class->linearize(f, diagonal) : PEAS_UNSUPPORTED;
 }
@@ -50,13 +89,6 @@ void peas_describe(peas_operator *f, peas_datum datum, double *out) {
         f->class->describe(f, datum, out);
     else
         peas_fill(f->size, 0, out);
-}
-
-void peas_state(peas_operator *f, peas_program *program, peas_operand x, double weight) {
-    if (f->class->state)
-        f->class->state(f, program, x, weight);
-    else
-        program->refused = true;
 }
 
 peas_code peas_value_of_both(peas_operator *f, peas_operator *g, const double *x, double slack,

@@ -44,6 +44,11 @@ typedef struct {
                       double *value);
     /* Outside the interior of the domain: PEAS_OUTSIDE_DOMAIN. */
     peas_code (*gradient)(peas_operator *self, const double *x, double *gradient, double *value);
+    /* The product with the Hessian at x, where the last gradient was taken. */
+    peas_code (*hessian)(peas_operator *self, const double *x, const double *direction,
+                         double *product);
+    /* The last prox again, with another step. Without `point`, only the value is wanted. */
+    peas_code (*retry)(peas_operator *self, double step, double *point, double *value);
     /* Prepares `jacobian` for the last prox, whose x and point the caller has left unchanged, and
      * estimates the Jacobian's diagonal, in [0, 1], for preconditioning. */
     peas_code (*linearize)(peas_operator *self, double *diagonal);
@@ -68,8 +73,10 @@ struct peas_operator {
     int rows, cols;
     size_t size;
     peas_scaling scaling;
-    bool spectral; /* its prox takes a decomposition */
-    double slack;  /* during `value`: the rounding error that x brings along */
+    bool spectral;                  /* its prox takes a decomposition */
+    bool differentiable, symmetric; /* inside its domain; and that holds symmetric matrices only */
+    double *probes;                 /* for differences of the gradient */
+    double slack;                   /* during `value`: the rounding error that x brings along */
     struct {
         const double *x, *point;
         double step;
@@ -100,10 +107,14 @@ peas_code peas_value(peas_operator *f, const double *x, double *value);
 peas_code peas_value_within(peas_operator *f, const double *x, double slack, double *value);
 peas_code peas_prox(peas_operator *f, const double *x, double step, double *point, double *value);
 peas_code peas_gradient(peas_operator *f, const double *x, double *gradient, double *value);
+/* These two never do: they take differences of the gradient, and the whole prox. */
+peas_code peas_hessian(peas_operator *f, const double *x, const double *direction, double *product);
+peas_code peas_retry(peas_operator *f, double step, bool whole, double *point, double *value);
 peas_code peas_linearize(peas_operator *f, double *diagonal);
 void peas_jacobian(peas_operator *f, const double *direction, double *product);
 void peas_focus(peas_operator *f, const peas_pattern *pattern);
 void peas_describe(peas_operator *f, peas_datum datum, double *out);
+/* In smooth.c. Where a differentiable function has no cones, it is stated as itself. */
 void peas_state(peas_operator *f, peas_program *program, peas_operand x, double weight);
 
 /* f(x) + g(x) */

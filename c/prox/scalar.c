@@ -118,7 +118,7 @@ void peas_scalar_state(const peas_scalar *h, peas_program *program, peas_operand
          quadratic = weight * h->curvature > 0;
     int uses = (lower || upper) + (lower && upper && !fixed) + kinked + quadratic;
     for (const peas_curve *term = h->terms; term < h->terms + h->count; term++) {
-        program->refused |= !term->class->state;
+        program->refused |= weight > 0 && !term->class->state;
         if (weight * peas_term_weight(h, term) > 0) {
             bool covers = term->class->positive && lower && h->lower <= 0;
             lower &= !covers;

@@ -62,9 +62,10 @@ static peas_code begin(peas_solver *solver, const double *start) {
     }
     if (!is_smooth(problem))
         return settings->traced ? peas_value(solver->f, start, &solver->now.value) : PEAS_OK;
-    PEAS_TRY(peas_gradient(solver->f, start, solver->next, &solver->now.value));
-    solver->now.grad_norm = peas_norm(solver->size, solver->next);
-    return PEAS_OK;
+    peas_code code = peas_gradient(solver->f, start, solver->next, &solver->now.value);
+    solver->now.grad_norm = code == PEAS_OK ? peas_norm(solver->size, solver->next) : INFINITY;
+    solver->now.value = code == PEAS_OK ? solver->now.value : INFINITY;
+    return code == PEAS_OUTSIDE_DOMAIN ? PEAS_OK : code;
 }
 
 /* xₖ₊₁ = (τₖ xₖ + λₖ yₖ₊₁)/τₖ₊₁ */

@@ -116,10 +116,31 @@ static peas_operator *part(const peas_node *node, const char *name, int rows, in
     return f;
 }
 
+static peas_operator **parts(const peas_node *node, const char *name, int *count) {
+    lua_node entry = *in_lua(node);
+    lua_State *L = entry.L;
+    require(node,
+            push_field(node, name) == LUA_TTABLE &&
+                lua_rawlen(L, -1) <= node->space.rows * (size_t)node->space.cols,
+            "a list of parts");
+    *count = (int)lua_rawlen(L, -1);
+    peas_operator **list = peas_object(node->space.context, (size_t)*count * sizeof(void *));
+    for (int i = 0; i < *count; i++) {
+        require(node, lua_rawgeti(L, -1, i + 1) == LUA_TTABLE, "parts that are tables");
+        entry.table = lua_gettop(L);
+        peas_space shape = peas_shape_fields(node->space.context, entry.table);
+        list[i] = part(&entry.base, "g", shape.rows, shape.cols);
+        lua_pop(L, 1);
+    }
+    lua_pop(L, 1);
+    return list;
+}
+
 /* The kinds that need more than c/prox has. */
 
 static peas_operator *read_custom(const peas_node *node) {
-    return peas_lua_operator(node->space, in_lua(node)->table);
+    peas_operator *f = peas_lua_operator(node->space, in_lua(node)->table);
+    return flag(node, "by_gradient") && flag(node, "has_prox") ? peas_with_prox(f) : f;
 }
 
 static peas_operator *read_factored(const peas_node *node) {
@@ -176,7 +197,7 @@ peas_operator *peas_build(peas_space space, int index, int depth) {
                  {"sum", read_sum},
                  PEAS_KINDS(KIND)};
     lua_State *L = ((peas_host *)space.context)->state;
-    lua_node node = {{space, flag, number, matrix, coefficient, curves, part, require},
+    lua_node node = {{space, flag, number, matrix, coefficient, curves, part, parts, require},
                      L,
                      lua_absindex(L, index),
                      depth};
@@ -186,7 +207,10 @@ peas_operator *peas_build(peas_space space, int index, int depth) {
         for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++)
             if (strcmp(kinds[i].name, lua_tostring(L, -1)) == 0) {
                 lua_pop(L, 1);
-                return kinds[i].read(&node.base);
+                peas_operator *f = kinds[i].read(&node.base);
+                f->differentiable = flag(&node.base, "has_grad") && flag(&node.base, "convex");
+                f->symmetric = flag(&node.base, "symmetric") && space.rows == space.cols;
+                return f;
             }
     luaL_error(L, "a function of peas.fn expected");
     return NULL;

@@ -4,8 +4,8 @@
 
 typedef struct {
     peas_host *host;
-    lua_Integer value, prox, gradient; /* anchored functions; 0 for none */
-    double lower, upper;               /* of a term */
+    lua_Integer value, prox, gradient, hessian; /* anchored functions; 0 for none */
+    double lower, upper;                        /* of a term */
 } callbacks;
 
 typedef struct {
@@ -30,7 +30,8 @@ static callbacks read_callbacks(peas_host *host, int table) {
     return (callbacks){.host = host,
                        .value = anchor_field(host, table, "call_value"),
                        .prox = anchor_field(host, table, "call_prox"),
-                       .gradient = anchor_field(host, table, "call_gradient")};
+                       .gradient = anchor_field(host, table, "call_gradient"),
+                       .hessian = anchor_field(host, table, "call_hessian")};
 }
 
 static double pop_number(lua_State *L, const char *callback) {
@@ -103,9 +104,21 @@ static peas_code gradient_of(peas_operator *self, const double *x, double *gradi
     return PEAS_OK;
 }
 
+static peas_code hessian(peas_operator *self, const double *x, const double *direction,
+                         double *product) {
+    const custom *f = (custom *)self;
+    if (!f->calls.hessian)
+        return PEAS_UNSUPPORTED;
+    lua_State *L = push_call(f, f->calls.hessian, x);
+    peas_push_entries(L, self->rows, self->cols, direction);
+    lua_call(L, 2, 1);
+    pop_matrix(L, self, "fn.custom's hessian", product);
+    return PEAS_OK;
+}
+
 peas_operator *peas_lua_operator(peas_space space, int table) {
     static const peas_operator_class class = {
-        .value = value_of, .prox = prox, .gradient = gradient_of};
+        .value = value_of, .prox = prox, .gradient = gradient_of, .hessian = hessian};
     custom *f = peas_operator_new(space, &class, sizeof *f);
     f->calls = read_callbacks((peas_host *)space.context, table);
     return &f->base;

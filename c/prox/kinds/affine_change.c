@@ -69,6 +69,14 @@ static peas_code gradient_of(peas_operator *self, const double *x, double *gradi
     return PEAS_OK;
 }
 
+static peas_code hessian(peas_operator *self, const double *x, const double *direction,
+                         double *product) {
+    affine_change *f = (affine_change *)self;
+    PEAS_TRY(peas_hessian(f->inner, inward(f, x), direction, product));
+    peas_scale(self->size, f->by.weight * f->by.factor * f->by.factor, product, product);
+    return PEAS_OK;
+}
+
 static peas_code linearize(peas_operator *self, double *diagonal) {
     return peas_linearize(((affine_change *)self)->inner, diagonal);
 }
@@ -130,6 +138,7 @@ static peas_operator *new_change(peas_operator *inner, change by) {
     static const peas_operator_class class = {.value = value_of,
                                               .prox = prox,
                                               .gradient = gradient_of,
+                                              .hessian = hessian,
                                               .linearize = linearize,
                                               .jacobian = jacobian,
                                               .describe = describe,
@@ -147,9 +156,12 @@ static peas_operator *new_change(peas_operator *inner, change by) {
 peas_operator *peas_rescaled(peas_operator *f, peas_coefficient scales) {
     if (!scales.entries && scales.all == 1)
         return f;
-    return f->class->rescale && (scales.entries || f->scaling != PEAS_UNIFORM)
-               ? f->class->rescale(f, scales)
-               : new_change(f, (change){.weight = 1, .factor = scales.all});
+    peas_operator *scaled = f->class->rescale && (scales.entries || f->scaling != PEAS_UNIFORM)
+                                ? f->class->rescale(f, scales)
+                                : new_change(f, (change){.weight = 1, .factor = scales.all});
+    scaled->differentiable = f->differentiable;
+    scaled->symmetric = f->symmetric;
+    return scaled;
 }
 
 peas_operator *peas_read_affine_change(const peas_node *node) {

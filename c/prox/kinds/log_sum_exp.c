@@ -80,6 +80,20 @@ static peas_code gradient_of(peas_operator *self, const double *x, double *gradi
     return PEAS_OK;
 }
 
+/* weight (diag(p) − p pᵀ), for the softmax p of a group. */
+static peas_code hessian(peas_operator *self, const double *x, const double *direction,
+                         double *product) {
+    const log_sum_exp *f = (log_sum_exp *)self;
+    double value;
+    PEAS_TRY(gradient_of(self, x, product, &value));
+    for (size_t g = 0; g < f->groups; g++) {
+        double mean = 0;
+        EACH_ENTRY(i, f, g) mean += product[i] / f->weight * direction[i];
+        EACH_ENTRY(i, f, g) product[i] *= direction[i] - mean;
+    }
+    return PEAS_OK;
+}
+
 /* The unknown is the largest q, in which Σq is nearly linear for small and for large t. */
 typedef struct {
     const log_sum_exp *f;
@@ -198,8 +212,9 @@ static void state(peas_operator *self, peas_program *program, peas_operand x, do
 
 peas_operator *peas_read_log_sum_exp(const peas_node *node) {
     static const peas_operator_class classes[] = {
-        {value_of, prox, gradient_of, linearize, jacobian, .describe = describe, .state = state},
-        {value_of, prox, NULL, linearize, jacobian, .describe = describe, .state = state},
+        {value_of, prox, gradient_of, hessian, NULL, linearize, jacobian, .describe = describe,
+         .state = state},
+        {value_of, prox, .linearize = linearize, jacobian, .describe = describe, .state = state},
     };
     bool dual = node->flag(node, "dual");
     log_sum_exp *f = peas_operator_new(node->space, &classes[dual], sizeof *f);

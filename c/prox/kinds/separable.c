@@ -177,6 +177,15 @@ static peas_code gradient_of(peas_operator *self, const double *x, double *gradi
     return PEAS_OK;
 }
 
+static peas_code hessian(peas_operator *self, const double *x, const double *direction,
+                         double *product) {
+    for (size_t i = 0; i < self->size; i++) {
+        peas_scalar h = scalar_at((separable *)self, i);
+        product[i] = direction[i] == 0 ? 0 : peas_scalar_curvature(&h, x[i]) * direction[i];
+    }
+    return PEAS_OK;
+}
+
 /* The derivative of the prox, at the x that it sends to p. */
 static double prox_slope(const peas_scalar *h, double p, double step) {
     return peas_scalar_rests(h, p) ? 0 : 1 / (1 + step * peas_scalar_curvature(h, p));
@@ -324,6 +333,7 @@ static peas_operator *new_separable(peas_space space, const form *given) {
         {.value = value_of,
          .prox = prox,
          .gradient = gradient_of,
+         .hessian = hessian,
          .linearize = linearize,
          .jacobian = jacobian,
          .describe = describe,

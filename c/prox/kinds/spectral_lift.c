@@ -7,6 +7,9 @@
 #include "prox/kinds.h"
 #include "prox/lift_jacobian.h"
 
+/* Eigenvalues within this share of each other have no digits in their divided difference. */
+#define CLOSE 1e-6
+
 typedef struct {
     peas_operator base;
     peas_operator *g;
@@ -17,6 +20,7 @@ typedef struct {
     peas_spectrum spectrum;
     bool at_last_prox;              /* whether the spectrum is still that of the last prox */
     double *values, *point, *slope; /* the arguments of g's prox, and g's gradient */
+    double *turned;
     peas_lift_jacobian *jacobian;
     const peas_pattern *pattern;
 } lift;
@@ -53,7 +57,8 @@ static peas_code prox_of_spectrum(lift *self, double step, double *value) {
 /* Where g's prox sends an upper bound of a singular value to 0, the prox is the same for every
  * smaller value in its place, as g ignores signs. Otherwise the rough values are refined. */
 static peas_code map_spectrum(lift *self, const double *x, double step, double *value) {
-    PEAS_TRY(decompose(self, x));
+    if (!self->at_last_prox)
+        PEAS_TRY(decompose(self, x));
     PEAS_TRY(prox_of_spectrum(self, step, value));
     if (peas_norm(self->spectrum.rough, self->point) != 0) {
         PEAS_TRY(peas_spectrum_refine(&self->spectrum, true));
@@ -63,14 +68,20 @@ static peas_code map_spectrum(lift *self, const double *x, double step, double *
     return PEAS_OK;
 }
 
+static peas_code lift_retry(peas_operator *f, double step, double *point, double *value) {
+    lift *self = (lift *)f;
+    PEAS_TRY(map_spectrum(self, f->last.x, step, value));
+    *value += self->constant;
+    return point ? peas_spectrum_rebuild(&self->spectrum, self->point, self->free_skew, point)
+                 : PEAS_OK;
+}
+
 static peas_code lift_prox(peas_operator *f, const double *x, double step, double *point,
                            double *value) {
     lift *self = (lift *)f;
-    if (!self->g->class->prox)
-        return PEAS_UNSUPPORTED;
-    PEAS_TRY(map_spectrum(self, x, step, value));
-    *value += self->constant;
-    return peas_spectrum_rebuild(&self->spectrum, self->point, self->free_skew, point);
+    self->at_last_prox = false;
+    f->last.x = x;
+    return self->g->class->prox ? lift_retry(f, step, point, value) : PEAS_UNSUPPORTED;
 }
 
 static peas_code lift_gradient(peas_operator *f, const double *x, double *gradient, double *value) {
@@ -85,6 +96,33 @@ static peas_code lift_gradient(peas_operator *f, const double *x, double *gradie
         peas_gradient(self->g, self->spectrum.values, peas_buffer(self->g, &self->slope), value));
     *value += self->constant;
     return peas_spectrum_rebuild(&self->spectrum, self->slope, 0, gradient);
+}
+
+/* In the eigenvectors, it has g's Hessian on the diagonal, and elsewhere the divided differences of
+ * g's gradient (Lewis and Sendov, 2001). */
+static peas_code lift_hessian(peas_operator *f, const double *x, const double *direction,
+                              double *product) {
+    lift *self = (lift *)f;
+    int n = f->rows;
+    (void)x;
+    if (self->singular || self->g->scaling != PEAS_ENTRYWISE)
+        return PEAS_UNSUPPORTED;
+    const double *v = peas_spectrum_vectors(&self->spectrum, 0, 0), *lambda = self->spectrum.values;
+    double *half = peas_workspace(f->context, &self->turned, f->size + n), *bends = half + f->size;
+    peas_fill(n, 1, half);
+    PEAS_TRY(peas_hessian(self->g, lambda, half, bends));
+    peas_product(false, false, n, n, n, 1, direction, v, 0, half);
+    peas_product(true, false, n, n, n, 1, v, half, 0, product);
+    for (int j = 0; j < n; j++)
+        for (int i = 0; i < n; i++)
+            product[peas_index(n, i, j)] *=
+                fabs(lambda[i] - lambda[j]) > CLOSE * fabs(lambda[j])
+                    ? (self->slope[i] - self->slope[j]) / (lambda[i] - lambda[j])
+                    : (bends[i] + bends[j]) / 2;
+    peas_product(false, false, n, n, n, 1, v, product, 0, half);
+    peas_product(false, true, n, n, n, 1, half, v, 0, product);
+    peas_symmetrize(n, product, product);
+    return PEAS_OK;
 }
 
 static peas_code lift_linearize(peas_operator *f, double *diagonal) {
@@ -153,6 +191,8 @@ peas_operator *peas_read_spectral_lift(const peas_node *node) {
     static const peas_operator_class class = {.value = lift_value,
                                               .prox = lift_prox,
                                               .gradient = lift_gradient,
+                                              .hessian = lift_hessian,
+                                              .retry = lift_retry,
                                               .linearize = lift_linearize,
                                               .jacobian = lift_jacobian,
                                               .describe = lift_describe,

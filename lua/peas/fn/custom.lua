@@ -17,6 +17,7 @@ end
 ---@field value fun(X: peas.Matrix): number math.huge outside the domain
 ---@field prox? fun(X: peas.Matrix, step: number): peas.Matrix, number? the point (and its value)
 ---@field grad? fun(X: peas.Matrix): peas.Matrix
+---@field hessian? fun(X: peas.Matrix, D: peas.Matrix): peas.Matrix its product with a direction
 ---@field name? string for its formula
 ---@field convex? boolean true by default
 ---@field set? boolean it is an indicator function
@@ -29,17 +30,21 @@ function fn.custom(definition)
     value = arguments.callback,
     prox = arguments.callback,
     grad = arguments.callback,
+    hessian = arguments.callback,
     name = arguments.string,
     convex = arguments.boolean,
     set = arguments.boolean,
   }, "custom")
   if not given.prox and not given.grad then
     arguments.fail("custom: the definition needs prox or grad, or both")
+  elseif given.hessian and not given.grad then
+    arguments.fail("custom: a hessian needs a grad")
   end
   return node.new("custom", {
     call_value = arguments.callback(given.value, "custom: value"),
     call_prox = given.prox,
     call_gradient = given.grad,
+    call_hessian = given.hessian,
     is_convex = given.convex ~= false,
     is_set = given.set == true,
     formula = formula(given.name, "custom"),

@@ -24,6 +24,7 @@ local merged = require "peas.merged"
 ---@field family? "radial"|"eigenvalues"|"singular_values"|"mixed" what it depends on
 ---@field symmetric boolean +∞ off the symmetric matrices
 ---@field scripted boolean calls Lua
+---@field by_gradient? boolean a part of it has no prox but by Newton's method, if any
 ---@field transposable boolean unchanged by transposition, so that its prox keeps symmetry
 ---@field entrywise? boolean separable
 ---@field equality? boolean its domain is one point
@@ -88,6 +89,7 @@ local function inherit(f)
   f.entrywise, f.equality, f.logarithmic, f.unfolds = nil, nil, nil, nil
   for _, child in ipairs(children) do
     f.family, f.empty = common_family(f.family, child.family), f.empty or child.empty
+    f.by_gradient = f.by_gradient or child.by_gradient
     f.symmetric, f.scripted = f.symmetric or child.symmetric, f.scripted or child.scripted
   end
 end
@@ -285,7 +287,7 @@ local function culprit(f, trait)
 end
 
 local lacks = {
-  has_prox = '%s needs a prox, and %s has only a gradient (method "fista" takes it)',
+  has_prox = '%s needs a prox, and the nonconvex %s has only a gradient (method "fista" takes it)',
   has_grad = "%s needs a gradient, and %s is not smooth (its envelope is)",
   convex = "%s needs a convex function, and %s is nonconvex",
   set = "%s needs a set, and %s is not one",

@@ -28,7 +28,9 @@ local function split(form)
   local terms, by_gradient, count = form.statement.terms, {}, 0
   for _, trait in ipairs { "smooth", "has_grad" } do
     for i, term in ipairs(terms) do
-      by_gradient[i] = not term.g.has_prox or not form.single and term.g[trait]
+      by_gradient[i] = term.g.by_gradient and term.g.has_grad
+        or not term.g.has_prox
+        or not form.single and term.g[trait]
       count = count + (by_gradient[i] and 1 or 0)
     end
     if count > 0 then
@@ -108,6 +110,23 @@ function methods.is_tuned(options)
   ) and true
 end
 
+--- Whether a term's prox would be an inner solve, while the others' is none.
+---@param form peas.Form
+---@return boolean
+local function suits_fista(form)
+  local by_gradient, any, taken = split(form), false, {}
+  for i, term in ipairs(form.statement.terms) do
+    if by_gradient[i] then
+      any = any or term.g.by_gradient
+    elseif term.map or taken[term.variable] or term.g.by_gradient then
+      return false
+    else
+      taken[term.variable] = true
+    end
+  end
+  return any and true
+end
+
 --- The method that "auto" stands for, and the defaults that it changes; or nothing if it runs
 --- several.
 ---@param form peas.Form
@@ -116,7 +135,7 @@ end
 ---@return table? defaults
 local function choose(form, options)
   local f, tuned = form.f, methods.is_tuned(options)
-  if not form.splits then
+  if not form.splits or not tuned and suits_fista(form) then
     return "fista", { restart = true }
   elseif form.single or tuned then
     return "peas",
