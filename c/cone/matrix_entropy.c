@@ -107,7 +107,7 @@ static void answer(peas_cone *cone, const double *given, bool aimed, bool whole,
     }
     peas_product(false, false, n, n, n, 1, self->vectors, a, 0, self->scratch[1]);
     peas_product(false, true, n, n, n, 1, self->scratch[1], self->vectors, 0, a);
-    peas_pack(n, a, out);
+    peas_pack_lower(n, a, out);
 }
 
 static void reach(peas_cone *cone, peas_sides *lengths) {
@@ -170,7 +170,7 @@ static void schur(peas_cone *cone, double *out) {
         double *turned = turn(self, image);
         for (size_t at = 0; at < entries(self); at++)
             turned[at] *= sqrt(self->dual ? 1 / self->rates[at] : self->rates[at]);
-        peas_pack(self->n, turned, image);
+        peas_pack_lower(self->n, turned, image);
     }
     if (m > 0)
         peas_block_square(m, cone->size, 1, (peas_block){self->images, cone->size, true}, 0, out,

@@ -12,7 +12,7 @@ void peas_unpack_lower(int n, const double *packed, double *out) {
     }
 }
 
-void peas_pack(int n, const double *lower, double *packed) {
+void peas_pack_lower(int n, const double *lower, double *packed) {
     for (int j = 0; j < n; packed += n - j, j++) {
         peas_scale(n - j, M_SQRT2, lower + peas_index(n, j, j), packed);
         *packed = lower[peas_index(n, j, j)];

@@ -5,7 +5,7 @@
 #include "cone/cone.h"
 
 void peas_unpack_lower(int n, const double *packed, double *out);
-void peas_pack(int n, const double *lower, double *packed);
+void peas_pack_lower(int n, const double *lower, double *packed);
 void peas_unpack_whole(int n, const double *packed, double *out);
 
 /* The members of the class, for a cone whose degree is its order. */

@@ -226,18 +226,19 @@ static void hinge_state(const peas_curve *self, peas_program *program, double a,
 const peas_curve_class *peas_curve_named(const char *name) {
     static const peas_curve_class classes[] = {
         {"neg_log", neg_log_value, neg_log_derivative, neg_log_curvature, neg_log_prox,
-         neg_log_at_slope, neg_log_state, true},
+         neg_log_at_slope, neg_log_state, true, true},
         {"entropy", entropy_value, entropy_derivative, entropy_curvature, entropy_prox,
-         entropy_at_slope, entropy_state, true},
+         entropy_at_slope, entropy_state, true, true},
         {"inverse", inverse_value, inverse_derivative, inverse_curvature, NULL, NULL, inverse_state,
-         true},
-        {"power", power_value, power_derivative, power_curvature, power_prox, NULL, NULL, false},
+         true, false},
+        {"power", power_value, power_derivative, power_curvature, power_prox, NULL, NULL, false,
+         false},
         {"huber", huber_value, huber_derivative, huber_curvature, huber_prox, NULL, huber_state,
-         false},
+         false, false},
         {"softplus", softplus_value, softplus_derivative, softplus_curvature, softplus_prox,
-         softplus_at_slope, softplus_state, false},
+         softplus_at_slope, softplus_state, false, true},
         {"hinge", hinge_value, hinge_derivative, hinge_curvature, hinge_prox, NULL, hinge_state,
-         false},
+         false, false},
     };
     for (size_t i = 0; i < sizeof classes / sizeof *classes; i++)
         if (strcmp(classes[i].name, name) == 0)

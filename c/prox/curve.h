@@ -18,6 +18,7 @@ typedef struct {
     void (*state)(const peas_curve *self, peas_program *program, double a, peas_operand x,
                   double weight);
     bool positive; /* its domain is x ≥ 0 */
+    bool weighted; /* its cones carry the weight, so they cannot bound it */
 } peas_curve_class;
 
 struct peas_curve {

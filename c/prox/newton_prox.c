@@ -147,8 +147,8 @@ static void jacobian(peas_operator *base, const double *direction, double *produ
 }
 
 peas_operator *peas_with_prox(peas_operator *f) {
-    static const peas_operator_class class = {
-        value_of, prox, gradient_of, hessian, .linearize = linearize, .jacobian = jacobian};
+    static const peas_operator_class class = {value_of,  prox,     gradient_of,
+                                              linearize, jacobian, .hessian = hessian};
     newton_prox *self = peas_operator_new(peas_space_of(f), &class, sizeof *self);
     double **arrays[] = {&self->inside, &self->r,      &self->direction, &self->trial,
                          &self->left,   &self->search, &self->image};

@@ -44,11 +44,6 @@ typedef struct {
                       double *value);
     /* Outside the interior of the domain: PEAS_OUTSIDE_DOMAIN. */
     peas_code (*gradient)(peas_operator *self, const double *x, double *gradient, double *value);
-    /* The product with the Hessian at x, where the last gradient was taken. */
-    peas_code (*hessian)(peas_operator *self, const double *x, const double *direction,
-                         double *product);
-    /* The last prox again, with another step. Without `point`, only the value is wanted. */
-    peas_code (*retry)(peas_operator *self, double step, double *point, double *value);
     /* Prepares `jacobian` for the last prox, whose x and point the caller has left unchanged, and
      * estimates the Jacobian's diagonal, in [0, 1], for preconditioning. */
     peas_code (*linearize)(peas_operator *self, double *diagonal);
@@ -64,6 +59,11 @@ typedef struct {
     void (*focus)(peas_operator *self, const peas_pattern *pattern);
     /* States weight · f(x) in a conic program, where the weight 0 leaves the domain. */
     void (*state)(peas_operator *self, peas_program *program, peas_operand x, double weight);
+    /* The product with the Hessian at x, where the last gradient was taken. */
+    peas_code (*hessian)(peas_operator *self, const double *x, const double *direction,
+                         double *product);
+    /* The last prox again, with another step. Without `point`, only the value is wanted. */
+    peas_code (*retry)(peas_operator *self, double step, double *point, double *value);
 } peas_operator_class;
 
 /* An operator is a struct that starts with this one. */

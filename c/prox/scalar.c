@@ -112,13 +112,58 @@ double peas_scalar_maximiser(const peas_scalar *h, double y) {
     return minimise((condition){h, 0, y - h->slope, 1});
 }
 
+/* One curved term, as the function of a smooth cone. */
+typedef struct {
+    peas_smooth base;
+    peas_scalar h;
+    double x, inward;
+} bend;
+
+static bool bend_evaluate(peas_smooth *base, const double *s, double *gradient, double *value) {
+    bend *self = (bend *)base;
+    if (!((self->x = *s) > self->h.lower && *s < self->h.upper))
+        return false;
+    *gradient = peas_scalar_derivative(&self->h, *s);
+    *value = peas_scalar_value(&self->h, *s);
+    return true;
+}
+
+static void bend_hessian(peas_smooth *base, const double *direction, double *product) {
+    const bend *self = (bend *)base;
+    *product = peas_min(peas_scalar_curvature(&self->h, self->x), 1 / DBL_EPSILON / DBL_EPSILON) *
+               *direction;
+}
+
+static void bend_enter(peas_smooth *base, double *s) {
+    const peas_scalar *h = &((bend *)base)->h;
+    double margin = peas_min(1, h->upper / 2 - h->lower / 2);
+    *s = peas_clamp(0, h->lower + margin, h->upper - margin);
+}
+
+static void state_term(const peas_scalar *h, const peas_curve *term, peas_program *program,
+                       peas_operand x, double weight) {
+    bool positive = term->class->positive;
+    if (term->class->state && !(term->class->weighted && program->bound > 0)) {
+        term->class->state(term, program, h->scale, x, weight * peas_term_weight(h, term));
+    } else if (!(program->refused = x.aspect != PEAS_ENTRIES)) {
+        bend *self = peas_object(program->entries.context, sizeof *self);
+        *self = (bend){{bend_evaluate, bend_hessian, bend_enter, &self->inward, .work = 100},
+                       {positive ? 0 : h->lower, positive ? INFINITY : h->upper, 0, 0, 0, 0,
+                        h->scale, term, 1, h->entry},
+                       .inward = positive};
+        if (positive)
+            peas_constrain(program, PEAS_NONNEGATIVE, 0, 1, x);
+        peas_begin_smooth(program, &self->base, 1, weight);
+        peas_constrain(program, PEAS_SMOOTH, 0, 1, x);
+    }
+}
+
 void peas_scalar_state(const peas_scalar *h, peas_program *program, peas_operand x, double weight) {
     bool lower = isfinite(h->lower), upper = isfinite(h->upper), fixed = h->lower == h->upper;
     bool kinked = weight * h->l1 > 0 && h->lower < 0 && h->upper > 0,
          quadratic = weight * h->curvature > 0;
     int uses = (lower || upper) + (lower && upper && !fixed) + kinked + quadratic;
     for (const peas_curve *term = h->terms; term < h->terms + h->count; term++) {
-        program->refused |= weight > 0 && !term->class->state;
         if (weight * peas_term_weight(h, term) > 0) {
             bool covers = term->class->positive && lower && h->lower <= 0;
             lower &= !covers;
@@ -150,5 +195,5 @@ void peas_scalar_state(const peas_scalar *h, peas_program *program, peas_operand
     }
     for (const peas_curve *term = h->terms; term < h->terms + h->count && !program->refused; term++)
         if (weight * peas_term_weight(h, term) > 0)
-            term->class->state(term, program, h->scale, x, weight * peas_term_weight(h, term));
+            state_term(h, term, program, x, weight);
 }

@@ -20,7 +20,7 @@ static const double *unpacked(const peas_operator *f, const double *rows, double
 
 static void pack(const peas_operator *f, const double *x, double *rows) {
     if (f->symmetric)
-        peas_pack(f->rows, x, rows);
+        peas_pack_lower(f->rows, x, rows);
     else
         peas_copy(f->size, x, rows);
 }
@@ -77,7 +77,8 @@ void peas_state(peas_operator *f, peas_program *program, peas_operand x, double 
     size_t n = f->size;
     adapter *self = peas_object(f->context, sizeof *self + 4 * n * sizeof(double));
     double *arrays = (double *)(self + 1), *inward = arrays + 3 * n;
-    *self = (adapter){{evaluate, hessian, enter, inward}, f, arrays, arrays + n, arrays + 2 * n};
+    *self = (adapter){
+        {evaluate, hessian, enter, .inward = inward}, f, arrays, arrays + n, arrays + 2 * n};
     self->base.work = (double)n * (100 + (f->spectral ? 4 * PEAS_PRODUCT_WORK * f->rows : 0));
     for (size_t i = 0; program->count > before && i < n; i++)
         self->input[i] = !f->symmetric || i % (f->rows + 1) == 0;

@@ -22,6 +22,16 @@ peas_code peas_advance(peas_solver *solver, double step) {
     return PEAS_OK;
 }
 
+void peas_enter_domain(peas_solver *solver, peas_operator *f, double step) {
+    double value;
+    if (solver->now.value == INFINITY &&
+        peas_gradient(f, solver->y, solver->next, &value) == PEAS_OUTSIDE_DOMAIN &&
+        peas_prox(f, solver->previous, step, solver->next, &value) == PEAS_OK) {
+        peas_copy(solver->size, solver->next, solver->y);
+        peas_copy(solver->size, solver->next, solver->previous);
+    }
+}
+
 static bool is_smooth(const peas_problem *problem) {
     PEAS_EACH_TERM(term, problem, PEAS_NO_TERMS, PEAS_ALL_TERMS) {
         if (!term->smooth)

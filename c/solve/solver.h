@@ -122,6 +122,9 @@ static inline peas_code peas_step(peas_method *method, peas_solver *solver) {
     return method->step(method, solver);
 }
 
+/* A start outside the domain of f has no gradient. The prox of f then takes its place. */
+void peas_enter_domain(peas_solver *solver, peas_operator *f, double step);
+
 /* Makes `next` the iterate, reached with `step`, and sets now.velocity. */
 peas_code peas_advance(peas_solver *solver, double step);
 

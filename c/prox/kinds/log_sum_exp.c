@@ -212,9 +212,8 @@ static void state(peas_operator *self, peas_program *program, peas_operand x, do
 
 peas_operator *peas_read_log_sum_exp(const peas_node *node) {
     static const peas_operator_class classes[] = {
-        {value_of, prox, gradient_of, hessian, NULL, linearize, jacobian, .describe = describe,
-         .state = state},
-        {value_of, prox, .linearize = linearize, jacobian, .describe = describe, .state = state},
+        {value_of, prox, gradient_of, linearize, jacobian, describe, .state = state, hessian},
+        {value_of, prox, NULL, linearize, jacobian, describe, .state = state},
     };
     bool dual = node->flag(node, "dual");
     log_sum_exp *f = peas_operator_new(node->space, &classes[dual], sizeof *f);

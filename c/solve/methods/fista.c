@@ -22,13 +22,8 @@ static peas_code start(peas_method *method, peas_solver *solver) {
         peas_vector(solver, &state->gradient);
         peas_vector(solver, &state->input);
         peas_vector(solver, &state->arrival);
+        peas_enter_domain(solver, state->smooth, state->length);
     }
-    /* A start outside the smooth part's domain has no gradient. That part's prox leads inside. */
-    double value;
-    if (state->smooth && solver->now.value == INFINITY &&
-        peas_gradient(state->smooth, solver->y, state->gradient, &value) == PEAS_OUTSIDE_DOMAIN &&
-        peas_prox(state->smooth, solver->previous, state->length, state->z, &value) == PEAS_OK)
-        peas_copy(solver->size, state->z, solver->y);
     return PEAS_OK;
 }
 

@@ -25,6 +25,7 @@ static peas_code start(peas_method *method, peas_solver *solver) {
     peas_vector(solver, &state->z);
     peas_vector(solver, &state->slope);
     peas_vector(solver, &state->arrival);
+    peas_enter_domain(solver, state->f, state->length);
     PEAS_TRY(peas_gradient(state->f, solver->y, peas_vector(solver, &state->gradient), &value));
     peas_copy(solver->size, state->gradient, peas_vector(solver, &state->before));
     state->first_norm = peas_norm(solver->size, state->gradient);
@@ -76,6 +77,7 @@ static peas_code step(peas_method *method, peas_solver *solver) {
         solver->context->poll(solver->context);
         if ((state->length /= 2) < DBL_MIN)
             return code == PEAS_OK ? PEAS_NO_DESCENT : code;
+        inertia = code == PEAS_OUTSIDE_DOMAIN ? 0 : inertia;
         code = try_step(solver, state, inertia, &value, &valid);
     }
     double norm = code == PEAS_OK ? peas_norm(solver->size, state->arrival) : 0;

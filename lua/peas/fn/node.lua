@@ -287,7 +287,7 @@ local function culprit(f, trait)
 end
 
 local lacks = {
-  has_prox = '%s needs a prox, and the nonconvex %s has only a gradient (method "fista" takes it)',
+  has_prox = '%s needs a prox, and %s has only a gradient (method "fista" takes it)',
   has_grad = "%s needs a gradient, and %s is not smooth (its envelope is)",
   convex = "%s needs a convex function, and %s is nonconvex",
   set = "%s needs a set, and %s is not one",
