@@ -150,7 +150,7 @@ static void state_term(const peas_scalar *h, const peas_curve *term, peas_progra
         *self = (bend){{bend_evaluate, bend_hessian, bend_enter, &self->inward, .work = 100},
                        {positive ? 0 : h->lower, positive ? INFINITY : h->upper, 0, 0, 0, 0,
                         h->scale, term, 1, h->entry},
-                       .inward = positive};
+                       .inward = positive ? 1 : (h->lower > -INFINITY) - (h->upper < INFINITY)};
         if (positive)
             peas_constrain(program, PEAS_NONNEGATIVE, 0, 1, x);
         peas_begin_smooth(program, &self->base, 1, weight);

@@ -25,9 +25,6 @@ end
 
 describe("the conic form", function()
   local WITHOUT = {
-    custom = true,
-    scalar = true,
-    schatten = true,
     rank_ball = true,
     of_eigenvalues = true,
     of_singular_values = true,

@@ -147,7 +147,8 @@ describe("a sum", function()
       return loss:grad(x)
     end, fn.l1(0.01))
     assert.is_true(run.method == "fista" and run.trace.step[#run.trace.step] > 100)
-    fails("has only a gradient", solve, loss + fn.l1(), run.x, { method = "admm" })
+    local wavy = fn.custom { value = print, grad = print, convex = false }
+    fails("has only a gradient", solve, wavy + fn.l1(), run.x, { method = "admm" })
     fails("needs a smooth term", solve, fn.l1() + fn.nuclear(), A, { method = "fista" })
   end)
 
