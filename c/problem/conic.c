@@ -138,7 +138,7 @@ static const peas_row *decompose(peas_conic *conic, const peas_program *program,
     return data.rows;
 }
 
-static void make_cones(peas_conic *conic, const peas_row *stated) {
+static void make_cones(peas_conic *conic, const peas_row *stated, peas_smooth *last) {
     peas_context *context = conic->problem->context;
     int m = conic->g.rows;
     double *weights = peas_doubles(context, m);
@@ -149,6 +149,9 @@ static void make_cones(peas_conic *conic, const peas_row *stated) {
         conic->h[i] = stated[i].constant;
         weights[i] = stated[i].weight;
     }
+    peas_smooth **smooth = context->allocate(context, last ? m : 0, sizeof(void *));
+    for (; last; last = last->earlier)
+        *smooth++ = last;
     for (int first = 0; first < m;) {
         const peas_row *row = &stated[first];
         int size = row->kind >= PEAS_SEMIDEFINITE ? (int)peas_packed_size(row->order) : row->order;
@@ -158,6 +161,7 @@ static void make_cones(peas_conic *conic, const peas_row *stated) {
         conic->cones[conic->count++] =
             row->kind == PEAS_LINEAR           ? peas_linear_cone(rows)
             : row->kind == PEAS_SECOND_ORDER   ? peas_second_order_cone(rows)
+            : row->kind == PEAS_SMOOTH         ? peas_smooth_cone(rows, *--smooth)
             : row->kind == PEAS_SEMIDEFINITE   ? peas_semidefinite_cone(rows, row->order)
             : row->kind == PEAS_MATRIX_ENTROPY ? peas_matrix_entropy_cone(rows, row->order)
                                                : peas_orthant(rows, row->kind);
@@ -188,7 +192,7 @@ static peas_conic *form(peas_problem *problem, double most, bool linear,
                               peas_compress(&program.entries, program.count, program.unknowns),
                               NULL};
         if (substitute(conic, &program, &a, number_unknowns(conic)))
-            make_cones(conic, decompose(conic, &program, linear));
+            make_cones(conic, decompose(conic, &program, linear), program.smooth);
         else
             conic = NULL;
         peas_release_compressed(context, &a);

@@ -64,9 +64,10 @@ describe("the conic form", function()
             value = value + (P - C):norm() ^ 2 / 2
             local M = eye(m) + 0.2 * matrix.randn(m, m, 4)
             local direct = solve(g:at(X) + fn.distance_sq(C):at(X))
-            assert_minimum(value, direct, 1e-8)
+            local most = entry.name == "scalar" and 60 or nil -- Newton's method swings on |x|^1.5
+            assert_minimum(value, direct, 1e-8, most)
             assert.matrix_near(P, direct.x, 1e-7, name)
-            assert_minimum(value, solve(g:at(M * X) + fn.distance_sq(C):at(M * X)), 1e-8)
+            assert_minimum(value, solve(g:at(M * X) + fn.distance_sq(C):at(M * X)), 1e-8, most)
           end
         end
       end

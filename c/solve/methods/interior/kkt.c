@@ -38,7 +38,7 @@ static bool list_neighbours(const peas_kkt *self, const peas_compressed *columns
                             const peas_cone *cone, bool dual, peas_triplets *list) {
     const peas_compressed *g = &self->conic->g;
     for (int k = 0, row = cone->first; k < cone->size; k++, row++) {
-        if (dual && peas_row_length(g, row) != 1)
+        if (dual && (cone->one_sided || peas_row_length(g, row) != 1))
             return false;
         PEAS_EACH_ENTRY(at, g, row) {
             int j = g->indices[at];
