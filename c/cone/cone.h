@@ -9,14 +9,13 @@
 
 /* φ, for a row of the weight w. */
 typedef enum {
-    PEAS_LINEAR,         /* w s²/2; with w = 0, s = 0 */
-    PEAS_NONNEGATIVE,    /* −w log s on s ≥ 0 */
-    PEAS_ENTROPY,        /* w s log s on s ≥ 0 */
-    PEAS_EXPONENTIAL,    /* w exp(−s) */
-    PEAS_SECOND_ORDER,   /* the first row is at least the norm of the others */
-    PEAS_SMOOTH,         /* a peas_smooth of the rows after the first */
-    PEAS_SEMIDEFINITE,   /* −w log det S on S ⪰ 0 */
-    PEAS_MATRIX_ENTROPY, /* w tr(S log S) on S ⪰ 0 */
+    PEAS_LINEAR,       /* w s²/2; with w = 0, s = 0 */
+    PEAS_NONNEGATIVE,  /* −w log s on s ≥ 0 */
+    PEAS_ENTROPY,      /* w s log s on s ≥ 0 */
+    PEAS_EXPONENTIAL,  /* w exp(−s) */
+    PEAS_SECOND_ORDER, /* the first row is at least the norm of the others */
+    PEAS_BY_RECIPE,    /* a smooth function, or the entropy of a matrix */
+    PEAS_SEMIDEFINITE, /* −w log det S on S ⪰ 0 */
     PEAS_NO_CONE,
 } peas_cone_kind;
 
@@ -87,19 +86,42 @@ struct peas_cone {
     double *s, *y, *ds, *dy, *w, *q;
 };
 
+/* How to make a cone that needs more than its rows. */
+typedef struct peas_recipe peas_recipe;
+struct peas_recipe {
+    peas_cone *(*make)(peas_cone rows, peas_recipe *self);
+    peas_recipe *earlier; /* in a program */
+};
+
+/* The partial trace that keeps the middle one of three systems. With `kept` 0 there is none. */
+typedef struct {
+    int outer, kept, inner;
+} peas_marginal;
+
+/* w tr(S log S), less the same of the marginal. S is packed, or if complex folded. */
+typedef struct {
+    peas_recipe base;
+    int order;
+    bool complex;
+    peas_marginal marginal;
+} peas_entropy_recipe;
+
 /* A convex function that is twice differentiable inside its domain. */
 typedef struct peas_smooth peas_smooth;
 struct peas_smooth {
+    peas_recipe base;
     /* Returns false outside the domain. */
     bool (*evaluate)(peas_smooth *self, const double *s, double *gradient, double *value);
     /* The product with the Hessian at the last s. */
     void (*hessian)(peas_smooth *self, const double *direction, double *product);
     /* Writes some point of the domain. */
     void (*enter)(peas_smooth *self, double *s);
+    /* What an error of the gradient can change of the value near the last s. NaN if unknown, and
+     * may be NULL. */
+    double (*effect)(peas_smooth *self, const double *error);
     const double *inward; /* the centre of the cones that hold its domain */
     double weight, work;  /* of a product with the Hessian */
     bool bounded;         /* the first row bounds it; otherwise that is 0, and it is a cost */
-    peas_smooth *earlier; /* in a program */
 };
 
 /* Each takes the first members, up to `weights`. The first four kinds may have any number of rows.
@@ -107,9 +129,9 @@ struct peas_smooth {
 peas_cone *peas_linear_cone(peas_cone rows);
 peas_cone *peas_orthant(peas_cone rows, peas_cone_kind kind);
 peas_cone *peas_second_order_cone(peas_cone rows);
-peas_cone *peas_smooth_cone(peas_cone rows, peas_smooth *phi);
+peas_cone *peas_smooth_cone(peas_cone rows, peas_recipe *recipe);
 peas_cone *peas_semidefinite_cone(peas_cone rows, int order);
-peas_cone *peas_matrix_entropy_cone(peas_cone rows, int order);
+peas_cone *peas_matrix_entropy_cone(peas_cone rows, peas_recipe *recipe);
 
 /* ⟨s, y⟩ after a step. */
 double peas_pairing(const peas_cone *self, peas_sides lengths);

@@ -7,6 +7,7 @@
 #define PEAS_PROGRAM_H
 
 #include "cone/cone.h"
+#include "matrix/complex/complex.h"
 #include "matrix/vector.h"
 
 /* What a function sees of a matrix. */
@@ -18,15 +19,19 @@ typedef struct {
     double factor;
     peas_coefficient offset;
     peas_aspect aspect;
-    bool packed;    /* only the lower triangle has unknowns */
-    bool symmetric; /* the unknowns of mirrored entries are one */
-    bool mapped;    /* each use repeats rows of a map */
+    bool packed;      /* only the lower triangle has unknowns */
+    bool symmetric;   /* the unknowns of mirrored entries are one */
+    peas_field field; /* if not real, this is [Re, −Im; Im, Re] of the matrix that is stored */
+    bool doubled;     /* its spectrum has each value twice, and a sum counts it once */
+    bool mapped;      /* each use repeats rows of a map */
 } peas_operand;
 
 /* Rows of the program. Those of a symmetric matrix are packed as in cone.h. */
 typedef struct {
     int first, rows, cols;
     peas_aspect aspect;
+    bool doubled;
+    double share; /* of what is added to it */
 } peas_line;
 
 typedef struct {
@@ -40,12 +45,12 @@ typedef struct {
     peas_row *rows;
     int count, capacity, unknowns;
     int bound; /* the row that costs are subtracted from, while they belong to a constraint */
-    peas_smooth *smooth; /* the last one */
+    peas_recipe *recipe; /* the last one */
     bool refused;        /* a function has no conic form */
 } peas_program;
 
 /* The objective is the first row. */
-#define PEAS_COST ((peas_line){0, 1, 1, PEAS_ENTRIES})
+#define PEAS_COST ((peas_line){0, 1, 1, PEAS_ENTRIES, false, 1})
 
 peas_program peas_program_new(peas_context *context, int unknowns, size_t most);
 
@@ -56,6 +61,15 @@ static inline peas_operand peas_constant(double value) {
 /* The vector of `count` entries of x, from `first` on and `stride` apart. */
 peas_operand peas_entries_of(peas_operand x, size_t first, size_t count, size_t stride);
 
+/* The spectrum of the matrix that the entries x stand for in a field. */
+peas_operand peas_spectrum_of(peas_operand x, peas_aspect aspect, peas_field field);
+/* How many entries are stored for x. */
+static inline size_t peas_stored(peas_operand x) {
+    return (size_t)x.rows * (size_t)x.cols /
+           (x.field == PEAS_FOLDED        ? 4
+            : x.field == PEAS_INTERLEAVED ? 2
+                                          : 1);
+}
 /* New unknowns in the shape of x. */
 peas_operand peas_unknown(peas_program *program, peas_operand like);
 /* An operand that equals x, and is cheap to use again. */
@@ -79,9 +93,14 @@ void peas_relax_line(peas_program *program, peas_line line, peas_line sum, doubl
 /* A new number t of the cost weight (t − 1). With the weight on each exp(xᵢ − t), the least total
  * is weight log Σ exp xᵢ. */
 peas_operand peas_level(peas_program *program, double weight);
-/* The cost weight · φ of the rows that the caller states next, as `length` of the kind PEAS_SMOOTH.
+/* The cost weight · φ of the rows that the caller states next, as `length` of the kind
+ * PEAS_BY_RECIPE.
  */
 void peas_begin_smooth(peas_program *program, peas_smooth *phi, size_t length, double weight);
+/* The cost weight · tr(X log X) of the spectrum X = a x, less that of its marginal if there is one.
+ */
+void peas_add_entropy(peas_program *program, double weight, double a, peas_operand x,
+                      peas_marginal marginal);
 /* t ≥ 1/x > 0, for a new t that it returns. */
 peas_operand peas_bound_inverse(peas_program *program, peas_operand x);
 

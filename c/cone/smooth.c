@@ -22,7 +22,7 @@ typedef struct {
     size_t n;
     peas_compressed rows;
     double value, slack, change; /* φ, u − φ, and the slope of that along the direction */
-    double mu, target, error;
+    double target, error;
     double *gradient, *trial, *spare, *column; /* the first two without the first row */
 } smooth;
 
@@ -59,7 +59,6 @@ static void begin(peas_cone *cone) {
     }
     *cone->s = cone->degree > 0 ? peas_max(*cone->s, fabs(self->value)) + self->value : 0;
     peas_scale(self->n, -multiplier(self), self->gradient, cone->y + 1);
-    self->mu = 0;
 }
 
 static bool scale(peas_cone *cone) {
@@ -68,13 +67,14 @@ static bool scale(peas_cone *cone) {
         return false;
     self->slack = *cone->s - self->value;
     peas_combine(self->n, 1, cone->y + 1, multiplier(self), self->gradient, cone->q + 1);
-    self->error = peas_absolute_sum(self->n, cone->q + 1) * peas_largest(self->n, cone->s + 1);
+    self->error = self->phi->effect ? self->phi->effect(self->phi, cone->q + 1) : NAN;
+    if (isnan(self->error))
+        self->error = peas_absolute_sum(self->n, cone->q + 1) * peas_largest(self->n, cone->s + 1);
     return cone->degree == 0 || self->slack > 0;
 }
 
 static void aim(peas_cone *cone, double mu, double share) {
     smooth *self = (smooth *)cone;
-    self->mu = mu > 0 ? mu : self->mu;
     self->target = mu - share * self->change * *cone->dy;
 }
 
@@ -157,7 +157,8 @@ static void schur(peas_cone *cone, double *out) {
     }
 }
 
-peas_cone *peas_smooth_cone(peas_cone rows, peas_smooth *phi) {
+peas_cone *peas_smooth_cone(peas_cone rows, peas_recipe *recipe) {
+    peas_smooth *phi = (peas_smooth *)recipe;
     static const peas_cone_class class = {identity, margin, begin, scale,    aim,   reach, gap,
                                           follow,   value,  NULL,  condense, schur, answer};
     size_t n = rows.size;

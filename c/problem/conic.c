@@ -138,7 +138,7 @@ static const peas_row *decompose(peas_conic *conic, const peas_program *program,
     return data.rows;
 }
 
-static void make_cones(peas_conic *conic, const peas_row *stated, peas_smooth *last) {
+static void make_cones(peas_conic *conic, const peas_row *stated, peas_recipe *last) {
     peas_context *context = conic->problem->context;
     int m = conic->g.rows;
     double *weights = peas_doubles(context, m);
@@ -149,22 +149,23 @@ static void make_cones(peas_conic *conic, const peas_row *stated, peas_smooth *l
         conic->h[i] = stated[i].constant;
         weights[i] = stated[i].weight;
     }
-    peas_smooth **smooth = context->allocate(context, last ? m : 0, sizeof(void *));
+    peas_recipe **recipes = context->allocate(context, last ? m : 0, sizeof(void *));
     for (; last; last = last->earlier)
-        *smooth++ = last;
+        *recipes++ = last;
     for (int first = 0; first < m;) {
         const peas_row *row = &stated[first];
         int size = row->kind >= PEAS_SEMIDEFINITE ? (int)peas_packed_size(row->order) : row->order;
         while (row->order == 0 && first + size < m && stated[first + size].kind == row->kind)
             size++;
         peas_cone rows = {NULL, context, first, size, .weights = weights + first};
+        recipes -= row->kind == PEAS_BY_RECIPE;
         conic->cones[conic->count++] =
-            row->kind == PEAS_LINEAR           ? peas_linear_cone(rows)
-            : row->kind == PEAS_SECOND_ORDER   ? peas_second_order_cone(rows)
-            : row->kind == PEAS_SMOOTH         ? peas_smooth_cone(rows, *--smooth)
-            : row->kind == PEAS_SEMIDEFINITE   ? peas_semidefinite_cone(rows, row->order)
-            : row->kind == PEAS_MATRIX_ENTROPY ? peas_matrix_entropy_cone(rows, row->order)
-                                               : peas_orthant(rows, row->kind);
+            row->kind == PEAS_LINEAR         ? peas_linear_cone(rows)
+            : row->kind == PEAS_SECOND_ORDER ? peas_second_order_cone(rows)
+            : row->kind == PEAS_BY_RECIPE    ? (*recipes)->make(rows, *recipes)
+            : row->kind == PEAS_SEMIDEFINITE ? peas_semidefinite_cone(rows, row->order)
+
+                                             : peas_orthant(rows, row->kind);
         first += size;
     }
 }
@@ -192,7 +193,7 @@ static peas_conic *form(peas_problem *problem, double most, bool linear,
                               peas_compress(&program.entries, program.count, program.unknowns),
                               NULL};
         if (substitute(conic, &program, &a, number_unknowns(conic)))
-            make_cones(conic, decompose(conic, &program, linear), program.smooth);
+            make_cones(conic, decompose(conic, &program, linear), program.recipe);
         else
             conic = NULL;
         peas_release_compressed(context, &a);

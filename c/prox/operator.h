@@ -64,6 +64,10 @@ typedef struct {
                          double *product);
     /* The last prox again, with another step. Without `point`, only the value is wanted. */
     peas_code (*retry)(peas_operator *self, double step, double *point, double *value);
+    /* Two things that a smooth cone can use. One is the centre of the cones that hold the domain.
+     * The other is what an error of the last gradient can change of the value nearby. */
+    void (*centre)(peas_operator *self, double *out);
+    double (*effect)(peas_operator *self, const double *error);
 } peas_operator_class;
 
 /* An operator is a struct that starts with this one. */

@@ -147,14 +147,15 @@ static void state_term(const peas_scalar *h, const peas_curve *term, peas_progra
         term->class->state(term, program, h->scale, x, weight * peas_term_weight(h, term));
     } else if (!(program->refused = x.aspect != PEAS_ENTRIES)) {
         bend *self = peas_object(program->entries.context, sizeof *self);
-        *self = (bend){{bend_evaluate, bend_hessian, bend_enter, &self->inward, .work = 100},
-                       {positive ? 0 : h->lower, positive ? INFINITY : h->upper, 0, 0, 0, 0,
-                        h->scale, term, 1, h->entry},
-                       .inward = positive ? 1 : (h->lower > -INFINITY) - (h->upper < INFINITY)};
+        *self = (bend){
+            {.evaluate = bend_evaluate, bend_hessian, bend_enter, NULL, &self->inward, .work = 100},
+            {positive ? 0 : h->lower, positive ? INFINITY : h->upper, 0, 0, 0, 0, h->scale, term, 1,
+             h->entry},
+            .inward = positive ? 1 : (h->lower > -INFINITY) - (h->upper < INFINITY)};
         if (positive)
             peas_constrain(program, PEAS_NONNEGATIVE, 0, 1, x);
         peas_begin_smooth(program, &self->base, 1, weight);
-        peas_constrain(program, PEAS_SMOOTH, 0, 1, x);
+        peas_constrain(program, PEAS_BY_RECIPE, 0, 1, x);
     }
 }
 

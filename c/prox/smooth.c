@@ -51,6 +51,13 @@ static void enter(peas_smooth *base, double *s) {
         pack(self->f, self->output, s);
 }
 
+static double effect(peas_smooth *base, const double *error) {
+    const adapter *self = (adapter *)base;
+    return self->f->class->effect
+               ? self->f->class->effect(self->f, unpacked(self->f, error, self->input))
+               : NAN;
+}
+
 /* States f by its cones, or else leaves the program as it was. */
 static bool try_cones(peas_operator *f, peas_program *program, peas_operand x, double weight) {
     peas_program before = *program;
@@ -62,7 +69,7 @@ static bool try_cones(peas_operator *f, peas_program *program, peas_operand x, d
     program->entries.count = before.entries.count;
     program->count = before.count;
     program->unknowns = before.unknowns;
-    program->smooth = before.smooth;
+    program->recipe = before.recipe;
     program->rows[program->bound].constant = constant;
     return program->refused = false;
 }
@@ -77,13 +84,18 @@ void peas_state(peas_operator *f, peas_program *program, peas_operand x, double 
     size_t n = f->size;
     adapter *self = peas_object(f->context, sizeof *self + 4 * n * sizeof(double));
     double *arrays = (double *)(self + 1), *inward = arrays + 3 * n;
-    *self = (adapter){
-        {evaluate, hessian, enter, .inward = inward}, f, arrays, arrays + n, arrays + 2 * n};
+    *self = (adapter){{.evaluate = evaluate, hessian, enter, effect, inward},
+                      f,
+                      arrays,
+                      arrays + n,
+                      arrays + 2 * n};
     self->base.work = (double)n * (100 + (f->spectral ? 4 * PEAS_PRODUCT_WORK * f->rows : 0));
     for (size_t i = 0; program->count > before && i < n; i++)
         self->input[i] = !f->symmetric || i % (f->rows + 1) == 0;
+    if (f->class->centre)
+        f->class->centre(f, self->input);
     pack(f, self->input, inward);
     peas_begin_smooth(program, &self->base, f->symmetric ? peas_packed_size(f->rows) : n, weight);
     x.aspect = f->symmetric ? PEAS_EIGENVALUES : PEAS_ENTRIES;
-    peas_constrain(program, PEAS_SMOOTH, 0, 1, x);
+    peas_constrain(program, PEAS_BY_RECIPE, 0, 1, x);
 }

@@ -114,10 +114,9 @@ static void state(peas_operator *self, peas_program *program, peas_operand x, do
         x = moved;
         origin = (peas_coefficient){NULL, 0};
     }
-    double *offsets = origin.entries || x.offset.entries
-                          ? peas_doubles(self->context, (size_t)x.rows * x.cols)
-                          : NULL;
-    for (size_t i = 0; offsets && i < (size_t)x.rows * x.cols; i++)
+    double *offsets =
+        origin.entries || x.offset.entries ? peas_doubles(self->context, peas_stored(x)) : NULL;
+    for (size_t i = 0; offsets && i < peas_stored(x); i++)
         offsets[i] = f->by.factor * (peas_entry(x.offset, i) - peas_entry(origin, i));
     x.offset = (peas_coefficient){offsets, f->by.factor * (x.offset.all - origin.all)};
     x.factor *= f->by.factor;

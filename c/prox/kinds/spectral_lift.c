@@ -182,7 +182,7 @@ static void state(peas_operator *self, peas_program *program, peas_operand x, do
                     peas_entries_of(x, above, 1, 1));
         }
     program->refused |= x.aspect != PEAS_ENTRIES;
-    x.aspect = f->singular ? PEAS_SINGULAR_VALUES : PEAS_EIGENVALUES;
+    x = peas_spectrum_of(x, f->singular ? PEAS_SINGULAR_VALUES : PEAS_EIGENVALUES, PEAS_REAL);
     peas_add(program, PEAS_COST, weight, peas_constant(f->constant));
     peas_state(f->g, program, x, weight);
 }

@@ -88,7 +88,7 @@ end
 local function chain_groups(list)
   for j, g in ipairs(list) do
     for i, f in ipairs(g.kind == "group_norm" and list or {}) do
-      local chains = f.homogeneous and f.has_prox and f.exact
+      local chains = f.homogeneous and f.has_prox and f.exact and not f.unfolds
       if i ~= j and chains and (separable.is(f) or not g.by_columns) then
         local fields = { inner = f, second = g, by_columns = g.by_columns }
         list[i] = merge(list, node.new("prox_composition", fields), { f, g })

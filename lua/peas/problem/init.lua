@@ -262,8 +262,13 @@ end
 ---@param f peas.Problem
 ---@param t number|peas.Expression
 ---@return peas.Problem
-function methods.leq(f, t)
-  return require("peas.problem.bound")(f, t)
+function methods.leq(f, t, ...)
+  return require("peas.problem.bound")(f, t, ...)
+end
+
+---@param f peas.Problem
+function methods.geq(f)
+  arguments.fail("geq: a lower bound on %s is not convex; for an upper bound, use leq", f)
 end
 
 --- Saves the problem in SDPA's sparse format, or names the term that has no such form.
