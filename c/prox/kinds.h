@@ -50,7 +50,9 @@ static inline size_t peas_vector_length(peas_space space) {
     X(log_sum_exp)                                                                                 \
     X(moreau_envelope)                                                                             \
     X(prox_composition)                                                                            \
+    X(quantum_relative_entropy)                                                                    \
     X(ratio_cone)                                                                                  \
+    X(relative_entropy)                                                                            \
     X(second_order_cone)                                                                           \
     X(separable)                                                                                   \
     X(set_distance)                                                                                \
