@@ -3,6 +3,7 @@
 #ifndef PEAS_KINDS_H
 #define PEAS_KINDS_H
 
+#include "matrix/complex/field.h"
 #include "matrix/matrix.h"
 #include "prox/curve.h"
 #include "prox/operator.h"
@@ -25,6 +26,8 @@ struct peas_node {
     peas_operator **(*parts)(const peas_node *self, const char *name, int *count);
     /* Unless the condition holds, raises "this function needs `what`". */
     void (*require)(const peas_node *self, bool condition, const char *what);
+    /* How the space is read, by the node's `field`. Its shape fits that. */
+    peas_field (*field)(const peas_node *self);
 };
 
 /* A part that acts on the node's own space. */
@@ -48,6 +51,7 @@ static inline size_t peas_vector_length(peas_space space) {
     X(epigraph)                                                                                    \
     X(group_norm)                                                                                  \
     X(log_sum_exp)                                                                                 \
+    X(modulus)                                                                                     \
     X(moreau_envelope)                                                                             \
     X(prox_composition)                                                                            \
     X(quantum_relative_entropy)                                                                    \

@@ -1,7 +1,8 @@
-/* In the basis of the vectors, where a direction H is K = Uᵀ H V, the Jacobian of a lifted prox σ ↦
- * p is g's own on the diagonal of K. Elsewhere it multiplies K's symmetric part by the divided
+/* In the basis of the vectors, where a direction H is K = Uᴴ H V, the Jacobian of a lifted prox σ ↦
+ * p is g's own on the diagonal of K. Elsewhere it multiplies K's self-adjoint part by the divided
  * differences (pᵢ − pⱼ)/(σᵢ − σⱼ), its skew part by (pᵢ + pⱼ)/(σᵢ + σⱼ), and what U does not span
- * by pⱼ/σⱼ (Lewis and Sendov, 2001; Ding, Sun, Sun and Toh, 2018).
+ * by pⱼ/σⱼ (Lewis and Sendov, 2001; Ding, Sun, Sun and Toh, 2018). An
+ * imaginary part on the diagonal belongs to the skew part.
  *
  * On a plateau all of these equal its slope. So the product is slope · H plus a correction that
  * involves the other, active, vectors, and the vectors are kept with the active ones first. */
@@ -10,7 +11,6 @@
 #include <math.h>
 
 #include "matrix/matrix.h"
-#include "matrix/product.h"
 #include "prox/sampled.h"
 
 /* The eigenvalue lift forms the lower triangle of K, in strips of this many columns. */
@@ -19,7 +19,8 @@ enum { STRIP = 96 };
 struct peas_lift_jacobian {
     peas_operator *g;
     bool singular, free_skew, symmetric, wide;
-    int count, length, active;
+    peas_field field;
+    int parts, count, length, active;
     int shift; /* vector j here is number (j + shift) mod count of g */
     double slope, scale;
     double *estimate, *limits, *probe, *response; /* in g's order */
@@ -27,8 +28,9 @@ struct peas_lift_jacobian {
     double *diagonal;
     double *u, *v;
     peas_sampled sampled; /* with a pattern, it stands in for the arrays from `u` on */
-    double *same, *crossed; /* Kᵢⱼ becomes same · Kᵢⱼ + crossed · Kⱼᵢ, beyond slope · Kᵢⱼ */
-    double *tall, *inner, *flat, *small; /* H V, K's active columns, the rest of its rows, Hᵀ U */
+    double *same, *crossed; /* Kᵢⱼ becomes same · Kᵢⱼ + crossed · K̄ⱼᵢ, beyond slope · Kᵢⱼ */
+    double *tall, *inner, *flat, *small; /* H V, K's active columns, the rest of its rows, Hᴴ U */
+    double *unfolded;
 };
 
 peas_lift_jacobian *peas_lift_jacobian_new(const peas_spectrum *spectrum, peas_operator *g,
@@ -41,6 +43,8 @@ peas_lift_jacobian *peas_lift_jacobian_new(const peas_spectrum *spectrum, peas_o
     self->free_skew = free_skew;
     self->sampled = (peas_sampled){context, .n = spectrum->count};
     self->wide = spectrum->rows < spectrum->cols;
+    self->field = spectrum->field;
+    self->parts = spectrum->parts;
     self->count = spectrum->count;
     self->length = spectrum->length;
     double **vectors[] = {&self->estimate, &self->limits, &self->probe,
@@ -52,16 +56,18 @@ peas_lift_jacobian *peas_lift_jacobian_new(const peas_spectrum *spectrum, peas_o
 
 static void make_room(peas_lift_jacobian *self) {
     peas_context *context = self->g->context;
-    size_t k = self->count, size = k * self->length;
-    peas_workspace(context, &self->v, k * k);
+    size_t k = self->count, square = self->parts * k * k, size = self->parts * k * self->length;
+    peas_workspace(context, &self->v, square);
     peas_workspace(context, &self->same, k * k);
-    peas_workspace(context, &self->inner, k * k);
+    peas_workspace(context, &self->inner, square);
     peas_workspace(context, &self->tall, size);
+    if (self->field == PEAS_FOLDED)
+        peas_workspace(context, &self->unfolded, square);
     if (self->singular) {
         peas_workspace(context, &self->u, size);
         peas_workspace(context, &self->crossed, k * k);
-        peas_workspace(context, &self->small, k * k);
-        peas_workspace(context, &self->flat, k * k / 4 + 1);
+        peas_workspace(context, &self->small, square);
+        peas_workspace(context, &self->flat, square / 4 + 1);
     }
 }
 
@@ -112,13 +118,17 @@ static peas_plateau confirm(peas_lift_jacobian *self, peas_plateau plateau) {
                                                                         : best;
 }
 
+/* Copies the vectors in their order here, or the squares of their entries' moduli. */
 static void load(const peas_lift_jacobian *self, int rows, const double *vectors, bool squared,
                  double *out) {
-    size_t size = (size_t)rows * self->count, split = (size_t)rows * self->shift;
+    size_t size = (size_t)self->parts * rows * self->count,
+           split = (size_t)self->parts * rows * self->shift;
     peas_copy(size - split, vectors + split, out);
     peas_copy(split, vectors, out + (size - split));
     if (squared)
         peas_multiply(size, out, out, out);
+    for (size_t i = 0; squared && self->parts == 2 && i < size / 2; i++)
+        out[i] = out[2 * i] + out[2 * i + 1];
 }
 
 /* Strip s holds the rows from s on, and starts where column s of a full array would. */
@@ -145,10 +155,11 @@ static void map_entries(peas_lift_jacobian *self) {
 /* The same for the diagonal of `inner`, which `at` locates. */
 static void map_diagonal(peas_lift_jacobian *self, size_t (*at)(int n, int i, int j)) {
     for (int j = 0; j < self->active; j++)
-        self->diagonal[j] = self->inner[at(self->count, j, j)];
+        self->diagonal[j] = self->inner[self->parts * at(self->count, j, j)];
     map_entries(self);
     for (int j = 0; j < self->active; j++)
-        self->inner[at(self->count, j, j)] = self->diagonal[j];
+        peas_copy(self->parts, (double[]){self->diagonal[j], 0},
+                  self->inner + self->parts * at(self->count, j, j));
 }
 
 static void linearize_sampled(peas_lift_jacobian *self, const double *v, double *diagonal) {
@@ -177,23 +188,17 @@ static void product_sampled(peas_lift_jacobian *self, const double *direction, d
     peas_sampled_expand(s, self->slope, product);
 }
 
-static peas_block columns_from(const double *x, int n, int first, bool transposed) {
-    return (peas_block){x + peas_index(n, 0, first), n, transposed};
-}
-
-/* out = the symmetric part of slope · out + V (same ∘ inner) Vᵀ. */
-static void assemble_symmetric(peas_lift_jacobian *self, double *out) {
+/* whole = slope · whole + V (same ∘ inner) Vᴴ, of which only the self-adjoint part counts. */
+static void assemble_symmetric(peas_lift_jacobian *self, int parts, double *whole) {
     int n = self->count, r = self->active;
     for (int first = 0; first < r; first += STRIP) {
         int width = strip_width(self, first);
-        size_t at = peas_index(n, 0, first);
-        peas_multiply((size_t)(n - first) * width, self->same + at, self->inner + at,
-                      self->inner + at);
-        peas_product(false, false, n, width, n - first, 1, self->v + at, self->inner + at, 0,
-                     self->tall + at);
+        size_t at = parts * peas_index(n, 0, first);
+        peas_weigh(parts, (size_t)(n - first) * width, self->same + at / parts, self->inner + at);
+        peas_product_in(parts, false, false, n, width, n - first, 1, self->v + at, self->inner + at,
+                        0, self->tall + at);
     }
-    peas_product(false, true, n, n, r, 1, self->tall, self->v, self->slope, out);
-    peas_symmetrize(n, out, out);
+    peas_product_in(parts, false, true, n, n, r, 1, self->tall, self->v, self->slope, whole);
 }
 
 static void linearize_symmetric(peas_lift_jacobian *self, double *diagonal) {
@@ -209,45 +214,49 @@ static void linearize_symmetric(peas_lift_jacobian *self, double *diagonal) {
         peas_fill(n - first, 1, self->inner + strip_index(n, first, j));
         self->inner[strip_index(n, j, j)] = self->estimate[original(self, j)] - self->slope;
     }
-    assemble_symmetric(self, diagonal);
+    assemble_symmetric(self, 1, diagonal);
+    peas_symmetrize(n, diagonal, diagonal);
 }
 
 static void product_symmetric(peas_lift_jacobian *self, const double *direction, double *product) {
-    int n = self->count, r = self->active;
-    peas_symmetrize(n, direction, product);
-    peas_product(false, false, n, r, n, 1, product, self->v, 0, self->tall);
-    for (int first = 0; first < r; first += STRIP)
-        peas_block_product(n - first, strip_width(self, first), n, 1,
-                           columns_from(self->v, n, first, true),
-                           columns_from(self->tall, n, first, false), 0,
-                           self->inner + peas_index(n, 0, first), n - first);
+    int n = self->count, r = self->active, parts = self->parts;
+    double *whole = self->unfolded ? self->unfolded : product;
+    peas_load_self_adjoint(self->field, n, direction, whole);
+    peas_product_in(parts, false, false, n, r, n, 1, whole, self->v, 0, self->tall);
+    for (int first = 0; first < r; first += STRIP) {
+        size_t at = parts * peas_index(n, 0, first);
+        peas_block_product_in(
+            parts, n - first, strip_width(self, first), n, 1, (peas_block){self->v + at, n, true},
+            (peas_block){self->tall + at, n, false}, 0, self->inner + at, n - first);
+    }
     map_diagonal(self, strip_index);
-    assemble_symmetric(self, product);
+    assemble_symmetric(self, parts, whole);
+    peas_store_self_adjoint(self->field, n, whole, product);
     if (self->free_skew)
-        peas_add_skew(n, 1, direction, product);
+        peas_add_skew_in(self->field, n, 1, direction, product);
 }
 
-/* out = beta out + left rightᵀ over the active columns, or the transpose for a wide matrix. */
-static void add_outer(const peas_lift_jacobian *self, const double *left, const double *right,
-                      double beta, double *out) {
+/* out = beta out + left rightᴴ over the active columns, or the adjoint for a wide matrix. */
+static void add_outer(const peas_lift_jacobian *self, int parts, const double *left,
+                      const double *right, double beta, double *out) {
     int m = self->length, k = self->count;
     if (self->wide)
-        peas_product(false, true, k, m, self->active, 1, right, left, beta, out);
+        peas_product_in(parts, false, true, k, m, self->active, 1, right, left, beta, out);
     else
-        peas_product(false, true, m, k, self->active, 1, left, right, beta, out);
+        peas_product_in(parts, false, true, m, k, self->active, 1, left, right, beta, out);
 }
 
-/* out = slope · out + (tall · diag(outer) + U inner) V_activeᵀ + U_active (V_plateau flat)ᵀ */
-static void assemble_singular(peas_lift_jacobian *self, double *out) {
+/* out = slope · out + (tall · diag(outer) + U inner) V_activeᴴ + U_active (V_plateau flat)ᴴ */
+static void assemble_singular(peas_lift_jacobian *self, int parts, double *out) {
     int m = self->length, k = self->count, r = self->active;
-    peas_scale_columns(m, r, self->outer, self->tall, self->tall);
-    peas_product(false, false, m, r, k, 1, self->u, self->inner, 1, self->tall);
-    add_outer(self, self->tall, self->v, self->slope, out);
+    peas_scale_columns(parts * m, r, self->outer, self->tall, self->tall);
+    peas_product_in(parts, false, false, m, r, k, 1, self->u, self->inner, 1, self->tall);
+    add_outer(self, parts, self->tall, self->v, self->slope, out);
     if (r == k)
         return;
-    peas_product(false, false, k, r, k - r, 1, self->v + peas_index(k, 0, r), self->flat, 0,
-                 self->small);
-    add_outer(self, self->u, self->small, 1, out);
+    peas_product_in(parts, false, false, k, r, k - r, 1, self->v + parts * peas_index(k, 0, r),
+                    self->flat, 0, self->small);
+    add_outer(self, parts, self->u, self->small, 1, out);
 }
 
 static void linearize_singular(peas_lift_jacobian *self, double *diagonal) {
@@ -267,36 +276,40 @@ static void linearize_singular(peas_lift_jacobian *self, double *diagonal) {
         }
     }
     peas_fill((size_t)self->length * r, 1, self->tall);
-    assemble_singular(self, diagonal);
+    assemble_singular(self, 1, diagonal);
     if (self->symmetric)
         peas_symmetrize(k, diagonal, diagonal);
 }
 
 static void product_singular(peas_lift_jacobian *self, const double *direction, double *product) {
-    int m = self->length, k = self->count, r = self->active;
-    peas_product(self->wide, false, m, r, k, 1, direction, self->v, 0, self->tall);
-    peas_product(true, false, k, r, m, 1, self->u, self->tall, 0, self->inner);
+    int m = self->length, k = self->count, r = self->active, parts = self->parts;
+    peas_product_in(parts, self->wide, false, m, r, k, 1, direction, self->v, 0, self->tall);
+    peas_product_in(parts, true, false, k, r, m, 1, self->u, self->tall, 0, self->inner);
     if (r < k) {
-        peas_product(!self->wide, false, k, r, m, 1, direction, self->u, 0, self->small);
-        peas_product(true, false, k - r, r, k, 1, self->v + peas_index(k, 0, r), self->small, 0,
-                     self->flat);
+        peas_product_in(parts, !self->wide, false, k, r, m, 1, direction, self->u, 0, self->small);
+        peas_product_in(parts, true, false, k - r, r, k, 1, self->v + parts * peas_index(k, 0, r),
+                        self->small, 0, self->flat);
     }
     map_diagonal(self, peas_index);
-    for (int j = 0; j < r; j++)
-        for (int i = j + 1; i < k; i++) {
-            size_t at = peas_index(k, i, j);
-            double *mirrored = i < r ? self->inner + peas_index(k, j, i)
-                                     : self->flat + peas_index(k - r, i - r, j);
-            double below = self->inner[at], above = *mirrored;
-            double same = self->same[at], crossed = self->crossed[at];
-            self->inner[at] = (same - self->outer[j]) * below + crossed * above;
-            *mirrored = (i < r ? same - self->outer[i] : same) * above + crossed * below;
-        }
+    for (int part = 0; part < parts; part++)
+        for (int j = 0; j < r; j++)
+            for (int i = j + 1; i < k; i++) {
+                size_t at = peas_index(k, i, j);
+                double *entry = self->inner + parts * at + part;
+                double *mirrored =
+                    part + (i < r ? self->inner + parts * peas_index(k, j, i)
+                                  : self->flat + parts * peas_index(k - r, i - r, j));
+                double below = *entry, above = *mirrored, same = self->same[at];
+                /* `flat` holds conjugates already. */
+                double crossed = part == 1 && i < r ? -self->crossed[at] : self->crossed[at];
+                *entry = (same - self->outer[j]) * below + crossed * above;
+                *mirrored = (i < r ? same - self->outer[i] : same) * above + crossed * below;
+            }
     if (self->slope != 0)
-        peas_copy((size_t)m * k, direction, product);
-    assemble_singular(self, product);
-    if (self->symmetric && peas_is_symmetric(k, direction))
-        peas_symmetrize(k, product, product);
+        peas_copy((size_t)parts * m * k, direction, product);
+    assemble_singular(self, parts, product);
+    if (self->symmetric && peas_is_self_adjoint(parts, k, direction))
+        peas_store_self_adjoint(self->field, k, product, product);
 }
 
 static void linearize_whole(peas_lift_jacobian *self, const double *u, const double *v,
@@ -314,10 +327,10 @@ static void linearize_whole(peas_lift_jacobian *self, const double *u, const dou
 }
 
 /* The diagonal is estimated as by Qi and Sun (2006): the same formula, with the squares of the
- * vectors' entries and with ones for K. */
+ * vectors' entries and with ones for K. The two parts of an entry share one estimate. */
 peas_code peas_lift_linearize(peas_lift_jacobian *self, peas_spectrum *spectrum,
                               const peas_pattern *pattern, double *diagonal) {
-    int m = self->length, k = self->count;
+    int k = self->count;
     const double *mapped = self->g->last.point, *u, *v;
     PEAS_TRY(peas_linearize(self->g, self->estimate));
     peas_plateau plateau = confirm(self, peas_spectrum_plateau(spectrum, mapped));
@@ -327,7 +340,7 @@ peas_code peas_lift_linearize(peas_lift_jacobian *self, peas_spectrum *spectrum,
     self->slope = plateau.slope;
     self->shift = plateau.last;
     self->active = k - (plateau.last - plateau.first);
-    peas_fill((size_t)m * k, self->active > 0 ? 1 : self->slope, diagonal);
+    peas_fill(spectrum->size, self->active > 0 ? 1 : self->slope, diagonal);
     if (self->active == 0)
         return PEAS_OK;
 
@@ -338,25 +351,27 @@ peas_code peas_lift_linearize(peas_lift_jacobian *self, peas_spectrum *spectrum,
         linearize_sampled(self, v, diagonal);
     else
         linearize_whole(self, u, v, diagonal);
-    for (size_t i = 0; i < (size_t)m * k; i++)
-        diagonal[i] = peas_clamp(diagonal[i], 0, 1);
+    for (size_t i = spectrum->size, shift = self->field == PEAS_INTERLEAVED; i-- > 0;)
+        diagonal[i] = peas_clamp(diagonal[i >> shift], 0, 1);
     return PEAS_OK;
 }
 
 void peas_lift_product(peas_lift_jacobian *self, const double *direction, double *product) {
     int k = self->count;
-    self->g->context->work += (double)self->length * k *
-                              (self->sampled.pattern ? PEAS_PRODUCT_WORK * self->active
-                                                     : 3 + PEAS_PRODUCT_WORK * 4 * self->active);
+    self->g->context->work +=
+        (double)self->parts * self->length * k *
+        (self->sampled.pattern ? PEAS_PRODUCT_WORK * self->active
+                               : 3 + PEAS_PRODUCT_WORK * 4 * self->parts * self->active);
     if (self->active > 0) {
         (self->sampled.pattern ? product_sampled
          : self->singular      ? product_singular
                                : product_symmetric)(self, direction, product);
         return;
     }
-    peas_scale((size_t)self->length * k, self->slope, direction, product);
-    if (!self->singular)
-        peas_symmetrize(k, product, product);
+    peas_scale((size_t)peas_stored_parts(self->field) * self->length * k, self->slope, direction,
+               product);
+    if (!self->singular && self->field != PEAS_FOLDED)
+        peas_store_self_adjoint(self->field, k, product, product);
     if (self->free_skew)
-        peas_add_skew(k, 1, direction, product);
+        peas_add_skew_in(self->field, k, 1, direction, product);
 }

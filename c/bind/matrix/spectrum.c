@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "bind/core/bind.h"
+#include "bind/prox/fields.h"
 #include "linsys/quasidefinite/factor.h"
 #include "matrix/machine/threads.h"
 #include "matrix/vector.h"
@@ -19,15 +19,17 @@ static int decompose(lua_State *L) {
     static const char *const kinds[] = {"eigen", "singular", NULL};
     const peas_matrix *x = peas_check_matrix(L, 1);
     bool singular = luaL_checkoption(L, 2, NULL, kinds);
-    if (!singular && x->rows != x->cols)
-        return luaL_error(L, "eigenvalues need a square matrix, got %dx%d", x->rows, x->cols);
+    peas_field field = peas_check_field(L, 3, x->rows, x->cols);
+    int rows = x->rows / peas_stored_parts(field);
+    if (!singular && rows != x->cols)
+        return luaL_error(L, "eigenvalues need a square matrix, got %dx%d", rows, x->cols);
     peas_check_finite(L, x, "the matrix");
 
     decomposition *self = peas_push_host(L, sizeof(decomposition));
     peas_spectrum *spectrum = &self->spectrum;
     lua_pushvalue(L, 1);
     peas_anchor(&self->host);
-    peas_spectrum_init(spectrum, &self->host.context, x->rows, x->cols);
+    peas_spectrum_init_in(spectrum, &self->host.context, field, x->rows, x->cols);
     peas_check_code(L,
                     singular ? peas_spectrum_singular(spectrum, x->data)
                              : peas_spectrum_eigen(spectrum, x->data),
@@ -52,12 +54,13 @@ static int rebuild(lua_State *L) {
     luaL_argcheck(L, isfinite(skew), 3, "the skew part's norm must be finite");
 
     double share = spectrum->skew > 0 ? skew / spectrum->skew : 0;
-    peas_matrix *out = peas_push_matrix(L, spectrum->rows, spectrum->cols);
+    peas_matrix *out =
+        peas_push_matrix(L, peas_stored_parts(spectrum->field) * spectrum->rows, spectrum->cols);
     peas_enter_host(L, 1);
     peas_code code = peas_spectrum_rebuild(spectrum, values->data, share, out->data);
     peas_leave_host(&self->host);
     peas_check_code(L, code, "rebuild");
-    out->symmetric = spectrum->symmetric && share == 0;
+    out->symmetric = spectrum->field == PEAS_REAL && spectrum->symmetric && share == 0;
     return 1;
 }
 

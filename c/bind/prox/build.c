@@ -43,6 +43,18 @@ double peas_number_field(lua_State *L, int table, const char *name) {
     return number;
 }
 
+peas_field peas_check_field(lua_State *L, int index, int rows, int cols) {
+    const char *name = lua_type(L, index) == LUA_TSTRING ? lua_tostring(L, index) : "";
+    peas_field field = strcmp(name, "interleaved") == 0 ? PEAS_INTERLEAVED
+                       : strcmp(name, "folded") == 0    ? PEAS_FOLDED
+                                                        : PEAS_REAL;
+    if (field == PEAS_REAL && lua_toboolean(L, index))
+        luaL_error(L, "the field must be nil, \"interleaved\" or \"folded\"");
+    if (field == PEAS_FOLDED ? rows != cols : field == PEAS_INTERLEAVED && rows % 2 != 0)
+        luaL_error(L, "no %s array has the shape %dx%d", name, rows, cols);
+    return field;
+}
+
 peas_space peas_shape_fields(peas_context *context, int table) {
     lua_State *L = ((peas_host *)context)->state;
     double rows = peas_number_field(L, table, "rows"), cols = peas_number_field(L, table, "cols");
@@ -63,6 +75,14 @@ static void require(const peas_node *node, bool condition, const char *what) {
     if (!condition)
         luaL_error(in_lua(node)->L, "this function needs %s (it acts on %dx%d)", what,
                    node->space.rows, node->space.cols);
+}
+
+static peas_field field(const peas_node *node) {
+    peas_space space = node->space;
+    push_field(node, "field");
+    peas_field read = peas_check_field(in_lua(node)->L, -1, space.rows, space.cols);
+    lua_pop(in_lua(node)->L, 1);
+    return read;
 }
 
 static const peas_matrix *matrix(const peas_node *node, const char *name) {
@@ -197,10 +217,11 @@ peas_operator *peas_build(peas_space space, int index, int depth) {
                  {"sum", read_sum},
                  PEAS_KINDS(KIND)};
     lua_State *L = ((peas_host *)space.context)->state;
-    lua_node node = {{space, flag, number, matrix, coefficient, curves, part, parts, require},
-                     L,
-                     lua_absindex(L, index),
-                     depth};
+    lua_node node = {
+        {space, flag, number, matrix, coefficient, curves, part, parts, require, field},
+        L,
+        lua_absindex(L, index),
+        depth};
     luaL_checkstack(L, 12, NULL);
     require(&node.base, depth < DEEPEST, "fewer levels of nesting");
     if (lua_istable(L, node.table) && lua_getfield(L, node.table, "kind") == LUA_TSTRING)

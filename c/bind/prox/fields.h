@@ -30,4 +30,7 @@ peas_operator *peas_deferred_prox(peas_operator *f, int depth);
 /* Pushes a new general matrix with these entries. */
 peas_matrix *peas_push_entries(lua_State *L, int rows, int cols, const double *entries);
 
+/* The field that is named at `index`, or nil for the real one. It has arrays of this shape. */
+peas_field peas_check_field(lua_State *L, int index, int rows, int cols);
+
 #endif

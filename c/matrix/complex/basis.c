@@ -1,45 +1,29 @@
 #include "matrix/complex/basis.h"
 
-#include <lapacke.h>
 #include <math.h>
-#undef complex
 
 #include "matrix/matrix.h"
 #include "matrix/vector.h"
 
-/* The work array holds three matrices of the field, and is also LAPACK's. */
+/* The work array holds three matrices of the field. */
 static size_t matrix_size(const peas_basis *self) {
     return peas_width(self) * peas_index(self->n, 0, self->n);
-}
-
-static peas_code find_complex(peas_basis *self, const double *x, bool with_vectors) {
-    int n = self->n, complexes = n * n + 66 * n, reals = 2 * n * n + 5 * n + 1;
-    double *rest = self->work + 2 * (size_t)complexes;
-    if (!peas_all_finite(peas_index(n, 0, n), x))
-        return PEAS_NOT_FINITE;
-    peas_unfold(n, x, self->vectors);
-    return LAPACKE_zheevd_work(LAPACK_COL_MAJOR, with_vectors ? 'V' : 'N', 'L', n,
-                               (lapack_complex_double *)self->vectors, n, self->values,
-                               (lapack_complex_double *)self->work, complexes, rest, reals,
-                               (int *)(rest + reals), 5 * n + 3) == 0
-               ? PEAS_OK
-               : PEAS_LAPACK_FAILED;
 }
 
 peas_code peas_find_basis(peas_basis *self, const double *x, bool with_vectors) {
     size_t n = self->n;
     double skew;
-    if (n > PEAS_MAX_EIGENVALUES - 100)
+    if (n > PEAS_MAX_EIGENVALUES)
         return PEAS_TOO_LARGE;
     if (!self->values) {
-        self->values = peas_doubles(self->context, 4 * matrix_size(self) + 145 * n + 4);
+        self->values = peas_doubles(self->context, 4 * matrix_size(self) + n);
         self->vectors = self->values + n;
         self->work = self->vectors + matrix_size(self);
-        self->eigen = (peas_eigen){.context = self->context, .capacity = self->n};
+        self->eigen = (peas_eigen){.context = self->context,
+                                   .capacity = self->n,
+                                   .field = self->complex ? PEAS_FOLDED : PEAS_REAL};
     }
     self->context->decompositions++;
-    if (self->complex)
-        return find_complex(self, x, with_vectors);
     PEAS_TRY(peas_eigen_symmetric(&self->eigen, self->n, x, &skew));
     peas_copy(n, self->eigen.values, self->values);
     peas_eigen_vectors(&self->eigen, 0, with_vectors ? self->n : 0, self->vectors);

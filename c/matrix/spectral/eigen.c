@@ -6,7 +6,6 @@
 #include <math.h>
 
 #include "matrix/matrix.h"
-#include "matrix/product.h"
 #include "matrix/vector.h"
 
 static size_t halves_size(int n) {
@@ -19,10 +18,12 @@ static peas_code begin(peas_eigen *self, int n) {
     if (capacity > PEAS_MAX_EIGENVALUES)
         return PEAS_TOO_LARGE;
     if (!self->values) {
-        size_t size = capacity * (capacity < PEAS_PANEL ? capacity : PEAS_PANEL), panel = size;
+        int parts = peas_working_parts(self->field);
+        size_t size = parts * capacity * (capacity < PEAS_PANEL ? capacity : PEAS_PANEL),
+               panel = size;
         for (int part = self->capacity; part > 2; part -= part / 2)
             size += halves_size(part);
-        peas_tridiagonal_init(&self->reduction, self->context, self->capacity);
+        peas_tridiagonal_init(&self->reduction, self->context, self->capacity, parts);
         self->secular = peas_secular_new(self->context, self->capacity);
         self->values = peas_doubles(self->context, capacity + size);
         self->panel = self->values + capacity;
@@ -141,28 +142,36 @@ static double load_symmetric(peas_tridiagonal *t, const double *x, double scale)
 
 peas_code peas_eigen_symmetric(peas_eigen *self, int n, const double *x, double *skew) {
     PEAS_TRY(begin(self, n));
-    size_t size = (size_t)n * n;
+    size_t size = (size_t)peas_stored_parts(self->field) * n * n;
     double norm = peas_norm(size, x);
     if (!isfinite(norm) && !peas_all_finite(size, x))
         return PEAS_NOT_FINITE;
     double scale = scale_for(peas_min(norm, 0x1p1023));
-    *skew = sqrt(load_symmetric(&self->reduction, x, scale)) / scale;
+    if (self->field == PEAS_REAL) {
+        *skew = sqrt(load_symmetric(&self->reduction, x, scale)) / scale;
+    } else {
+        double *a = self->reduction.a;
+        peas_load_self_adjoint(self->field, n, x, a);
+        *skew = self->field == PEAS_FOLDED ? 0 : peas_distance(size, x, a);
+        peas_scale(2 * (size_t)n * n, scale, a, a);
+    }
     return solve(self, scale);
 }
 
 peas_code peas_eigen_gram(peas_eigen *self, int n, int length, bool wide, const double *a) {
     PEAS_TRY(begin(self, n));
     peas_tridiagonal *t = &self->reduction;
-    peas_block_square(n, length, 1, (peas_block){a, wide ? n : length, !wide}, 0, t->a, t->stride);
+    peas_block_square_in(t->parts, n, length, 1, (peas_block){a, wide ? n : length, !wide}, 0, t->a,
+                         t->stride);
     double trace = 0;
     for (int j = 0; j < n; j++)
-        trace += t->a[peas_index(t->stride, j, j)];
+        trace += t->a[t->parts * peas_index(t->stride, j, j)];
     if (!(trace < 1e300))
         return PEAS_NOT_FINITE;
     double scale = scale_for(trace);
     for (int j = 0; j < n; j++) {
-        double *column = t->a + peas_index(t->stride, j, j);
-        peas_scale(n - j, scale, column, column);
+        double *column = t->a + t->parts * peas_index(t->stride, j, j);
+        peas_scale((size_t)t->parts * (n - j), scale, column, column);
     }
     return solve(self, scale);
 }

@@ -1,4 +1,4 @@
-/* Singular values and right vectors from the Gram matrix AᵀA, whose rounding errors ε σ₁² move a
+/* Singular values and right vectors from the Gram matrix AᴴA, whose rounding errors ε σ₁² move a
  * value σ by ε σ₁²/σ. Values too small for that are refined from the Gram matrix of A V₀, where V₀
  * holds their vectors only: its errors are of the size of the largest of those values. The result
  * is the decomposition of a matrix within about ε σ₁/TRUSTED of A. */
@@ -24,10 +24,10 @@ static double largest_value(const peas_spectrum *self) {
 }
 
 static double *left_workspace(peas_spectrum *self) {
-    return peas_workspace(self->context, &self->left, (size_t)self->length * self->count);
+    return peas_workspace(self->context, &self->left, self->size);
 }
 
-/* Room for `length` × `count` doubles. Once V is complete, the reflectors' array is free. */
+/* Room for `length` × `count` entries. Once V is complete, the reflectors' array is free. */
 static double *room(peas_spectrum *self) {
     bool complete = self->missing_first == self->missing_last;
     return complete && self->length == self->count ? self->eigen.reduction.a : left_workspace(self);
@@ -36,8 +36,8 @@ static double *room(peas_spectrum *self) {
 /* out = A · (the columns of V from `first` on, `width` of them), for A read from `source`. */
 static void project(const peas_spectrum *self, const double *source, int first, int width,
                     double *out) {
-    peas_product(is_wide(self), false, self->length, width, self->count, 1, source,
-                 self->vectors + peas_index(self->count, 0, first), 0, out);
+    peas_product_in(self->parts, is_wide(self), false, self->length, width, self->count, 1, source,
+                    self->vectors + self->parts * peas_index(self->count, 0, first), 0, out);
 }
 
 /* Takes the first n values from the Gram matrix last decomposed, and marks the rough ones. */
@@ -62,7 +62,7 @@ static peas_code decompose_source(peas_spectrum *self) {
 }
 
 peas_code peas_singular_decompose(peas_spectrum *self) {
-    size_t size = (size_t)self->length * self->count;
+    size_t size = self->size;
     self->source = self->x;
     self->unit = 1;
     peas_code code = decompose_source(self);
@@ -99,8 +99,8 @@ peas_code peas_spectrum_refine(peas_spectrum *self, bool keep_vectors) {
         /* V₀ = V₀ W, by way of the reflectors' array, which is free once W is formed. */
         double *w = self->left, *turned = self->eigen.reduction.a;
         peas_eigen_vectors(&self->eigen, 0, width, w);
-        peas_product(false, false, k, width, n, 1, self->vectors, w, 0, turned);
-        peas_copy((size_t)k * width, turned, self->vectors);
+        peas_product_in(self->parts, false, false, k, width, n, 1, self->vectors, w, 0, turned);
+        peas_copy((size_t)self->parts * k * width, turned, self->vectors);
     }
     return PEAS_OK;
 }
@@ -129,14 +129,18 @@ static peas_code orthogonalize(peas_spectrum *self, int first, double *u) {
     int m = self->length, k = self->count, width = k - first;
     int work = k * (k < PEAS_PANEL ? k : PEAS_PANEL);
     project(self, self->source, first, width, u);
-    double *taus = self->weights, *signs = taus + k, *panel = self->eigen.panel;
-    if (LAPACKE_dgeqlf_work(LAPACK_COL_MAJOR, m, width, u, m, taus, panel, work) != 0)
+    double *signs = self->weights;
+    void *q = u, *taus = signs + k, *panel = self->eigen.panel;
+    if (self->parts == 1 ? LAPACKE_dgeqlf_work(LAPACK_COL_MAJOR, m, width, q, m, taus, panel, work)
+                         : LAPACKE_zgeqlf_work(LAPACK_COL_MAJOR, m, width, q, m, taus, panel, work))
         return PEAS_LAPACK_FAILED;
-    for (int j = 0; j < width; j++)
-        signs[j] = copysign(1, u[peas_index(m, m - width + j, j)]);
-    if (LAPACKE_dorgql_work(LAPACK_COL_MAJOR, m, width, width, u, m, taus, panel, work) != 0)
+    for (int j = 0; j < width; j++) /* L has a real diagonal in both fields */
+        signs[j] = copysign(1, u[self->parts * peas_index(m, m - width + j, j)]);
+    if (self->parts == 1
+            ? LAPACKE_dorgql_work(LAPACK_COL_MAJOR, m, width, width, q, m, taus, panel, work)
+            : LAPACKE_zungql_work(LAPACK_COL_MAJOR, m, width, width, q, m, taus, panel, work))
         return PEAS_LAPACK_FAILED;
-    peas_scale_columns(m, width, signs, u, u);
+    peas_scale_columns(self->parts * m, width, signs, u, u);
     return PEAS_OK;
 }
 
@@ -154,7 +158,7 @@ peas_code peas_spectrum_left(peas_spectrum *self, const double *values, const do
     for (int i = 0; i < k; i++)
         self->weights[i] = 1 / peas_max(divisor(self, i) / self->unit, 1e-200);
     project(self, self->source, 0, k, left);
-    peas_scale_columns(self->length, k, self->weights, left, left);
+    peas_scale_columns(self->parts * self->length, k, self->weights, left, left);
     return PEAS_OK;
 }
 
@@ -165,31 +169,31 @@ peas_code peas_singular_rebuild(peas_spectrum *self, const double *values, peas_
     if (plateau.first > 0 || (plateau.slope == 1 && !divide))
         plateau = (peas_plateau){0, 0, 0, 0};
     int first = plateau.last, width = k - first;
-    const double *v = peas_spectrum_vectors(self, 0, first) + peas_index(k, 0, first);
+    const double *v = peas_spectrum_vectors(self, 0, first) + self->parts * peas_index(k, 0, first);
     double *left = room(self), *weights = self->weights;
     for (int j = 0; divide && j < width; j++)
         weights[j] = (values[first + j] - plateau.slope * self->values[first + j]) /
                      divisor(self, first + j);
 
     if (divide && m >= 2 * k && 5 * width > 2 * k) {
-        /* A · (slope I + V diag(weights) Vᵀ), in one pass over A. */
-        double *map = left + (size_t)k * k;
-        peas_scale_columns(k, width, weights, v, left);
-        peas_product(false, true, k, k, width, 1, left, v, 0, map);
+        /* A · (slope I + V diag(weights) Vᴴ), in one pass over A. */
+        double *map = left + (size_t)self->parts * k * k;
+        peas_scale_columns(self->parts * k, width, weights, v, left);
+        peas_product_in(self->parts, false, true, k, k, width, 1, left, v, 0, map);
         for (int i = 0; i < k; i++)
-            map[peas_index(k, i, i)] += plateau.slope;
-        peas_product(false, false, self->rows, self->cols, k, 1, wide ? map : self->x,
-                     wide ? self->x : map, 0, out);
+            map[self->parts * peas_index(k, i, i)] += plateau.slope;
+        peas_product_in(self->parts, false, false, self->rows, self->cols, k, 1,
+                        wide ? map : self->x, wide ? self->x : map, 0, out);
         return PEAS_OK;
     }
     if (divide)
         project(self, self->x, first, width, left);
     else
         PEAS_TRY(orthogonalize(self, first, left));
-    peas_scale_columns(m, width, divide ? weights : values + first, left, left);
+    peas_scale_columns(self->parts * m, width, divide ? weights : values + first, left, left);
     if (plateau.slope == 1)
-        peas_copy((size_t)m * k, self->x, out);
-    peas_product(false, true, self->rows, self->cols, width, 1, wide ? v : left, wide ? left : v,
-                 plateau.slope, out);
+        peas_copy(self->size, self->x, out);
+    peas_product_in(self->parts, false, true, self->rows, self->cols, width, 1, wide ? v : left,
+                    wide ? left : v, plateau.slope, out);
     return PEAS_OK;
 }

@@ -8,31 +8,41 @@
 /* The square of a rough singular value exceeds the true one by about this share of σ₁². */
 #define PEAS_ROUGH_ERROR 1e-13
 
-/* The singular route sees the tall one of x and xᵀ, A = U diag(values) Vᵀ, of `length` × `count`.
+/* The singular route sees the tall one of x and xᴴ, A = U diag(values) Vᴴ, of `length` × `count`.
  * The workspaces come from the context on first use and serve every later decomposition. */
 typedef struct {
     peas_context *context;
-    int rows, cols, count, length;
-    const double *x; /* the caller leaves it unchanged until the last rebuild */
-    bool symmetric;  /* whether the values are the eigenvalues of x's symmetric part */
-    double skew;     /* then ‖x − xᵀ‖/2, else 0 */
-    double *values;  /* ascending */
-    int rough;       /* this many singular values are upper bounds, until they are refined */
+    peas_field field; /* of x and of what is rebuilt; complex vectors are interleaved */
+    int parts;
+    int rows, cols, count, length; /* of the matrix that x stands for */
+    size_t size;                   /* of x */
+    const double *x;               /* the caller leaves it unchanged until the last rebuild */
+    bool symmetric; /* whether the values are the eigenvalues of x's self-adjoint part */
+    double skew;    /* then ‖x − xᴴ‖/2, else 0 */
+    double *values; /* ascending */
+    int rough;      /* this many singular values are upper bounds, until they are refined */
 
     peas_eigen eigen;
     double *vectors; /* V; its columns missing_first, …, missing_last − 1 are not computed yet */
     int missing_first, missing_last;
-    double *weights;      /* 2 count doubles */
-    double *left;         /* length × count doubles */
+    double *weights;      /* 3 count doubles */
+    double *left;         /* length × count entries */
     const double *source; /* x/unit: x, or `rescaled` where the squares of x leave the range */
     double unit, *rescaled;
 } peas_spectrum;
 
-void peas_spectrum_init(peas_spectrum *self, peas_context *context, int rows, int cols);
+/* For arrays of rows × cols doubles. */
+void peas_spectrum_init_in(peas_spectrum *self, peas_context *context, peas_field field, int rows,
+                           int cols);
 
-/* The eigenvalues of the symmetric part of a square x. */
+static inline void peas_spectrum_init(peas_spectrum *self, peas_context *context, int rows,
+                                      int cols) {
+    peas_spectrum_init_in(self, context, PEAS_REAL, rows, cols);
+}
+
+/* The eigenvalues of the self-adjoint part of a square x. */
 peas_code peas_spectrum_eigen(peas_spectrum *self, const double *x);
-/* The singular values of x, or its eigenvalues if it is exactly symmetric. */
+/* The singular values of x, or its eigenvalues if it is exactly self-adjoint. */
 peas_code peas_spectrum_singular(peas_spectrum *self, const double *x);
 /* Makes the rough values accurate. Without `keep_vectors`, only the values may be used after. */
 peas_code peas_spectrum_refine(peas_spectrum *self, bool keep_vectors);

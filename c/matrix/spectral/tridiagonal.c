@@ -5,7 +5,6 @@
 #include <math.h>
 
 #include "matrix/matrix.h"
-#include "matrix/product.h"
 #include "matrix/vector.h"
 
 /* Reflectors are applied at most BLOCK at a time. Up to CACHED rows the matrix stays in the cache,
@@ -30,15 +29,16 @@ static int padded(int n) {
     return (n + 3) / 4 * 4;
 }
 
-void peas_tridiagonal_init(peas_tridiagonal *self, peas_context *context, int capacity) {
+void peas_tridiagonal_init(peas_tridiagonal *self, peas_context *context, int capacity, int parts) {
     size_t n = (size_t)padded(capacity) + 4, block = n < BLOCK ? n : BLOCK;
-    double *memory = peas_doubles(context, n * (n + 3 + 3 * block) + 8);
+    double *memory = peas_doubles(context, parts * n * (n + 3 + 3 * block) + 8);
+    self->parts = parts;
     self->a = memory + (64 - (uintptr_t)memory % 64) / sizeof(double);
-    self->diagonal = self->a + n * n;
+    self->diagonal = self->a + parts * n * n;
     self->subdiagonal = self->diagonal + n;
     self->taus = self->subdiagonal + n;
-    self->triangles = self->taus + n;
-    self->work = self->triangles + n * block;
+    self->triangles = self->taus + parts * n;
+    self->work = self->triangles + parts * n * block;
 }
 
 void peas_tridiagonal_begin(peas_tridiagonal *self, int n) {
@@ -46,7 +46,9 @@ void peas_tridiagonal_begin(peas_tridiagonal *self, int n) {
     self->n = n;
     self->stride = size % 64 == 0 ? size + 4 : size; /* or columns would share cache sets */
     self->blocked = false;
-    for (int j = 0; j < size; j++) {
+    if (self->parts == 2)
+        self->stride = n;
+    for (int j = 0; self->parts == 1 && j < size; j++) {
         double *column = self->a + peas_index(self->stride, 0, j);
         FOR_FOUR_C {
             column[j / 4 * 4 + c] = column[size - 4 + c] = 0;
@@ -128,12 +130,14 @@ static void reduce_fused(peas_tridiagonal *self) {
 }
 
 void peas_tridiagonal_reduce(peas_tridiagonal *self) {
-    int n = self->n;
-    /* dsytrd does not iterate: it fails on its arguments only, and then before it writes. */
-    if ((n <= CACHED && HAS_FUSED) ||
-        LAPACKE_dsytrd_work(LAPACK_COL_MAJOR, 'L', n, self->a, self->stride, self->diagonal,
-                            self->subdiagonal, self->taus, self->work,
-                            n * (n < BLOCK ? n : BLOCK)) != 0)
+    int n = self->n, work = n * (n < BLOCK ? n : BLOCK);
+    /* These routines do not iterate: they fail on their arguments only, before they write. */
+    if (self->parts == 2)
+        LAPACKE_zhetrd_work(LAPACK_COL_MAJOR, 'L', n, (void *)self->a, self->stride, self->diagonal,
+                            self->subdiagonal, (void *)self->taus, (void *)self->work, work);
+    else if ((n <= CACHED && HAS_FUSED) ||
+             LAPACKE_dsytrd_work(LAPACK_COL_MAJOR, 'L', n, self->a, self->stride, self->diagonal,
+                                 self->subdiagonal, self->taus, self->work, work) != 0)
         reduce_fused(self);
 }
 
@@ -141,44 +145,56 @@ static int block_size(const peas_tridiagonal *self) {
     return self->n <= 320 ? 32 : BLOCK;
 }
 
-/* Writes `width` reflectors from number `first` on as I − V T Vᵀ, with T upper triangular. */
+/* Writes `width` reflectors from number `first` on as I − V T Vᴴ, with T upper triangular. */
 static void form_block(peas_tridiagonal *self, int first, int width) {
-    double *v = self->a + peas_index(self->stride, first + 1, first), *products = self->work;
-    double *t = self->triangles + peas_index(block_size(self), 0, first);
+    int parts = self->parts;
+    double *v = self->a + parts * peas_index(self->stride, first + 1, first),
+           *products = self->work;
+    double *t = self->triangles + parts * peas_index(block_size(self), 0, first);
     for (int j = 0; j < width; j++) {
-        peas_fill(j, 0, v + peas_index(self->stride, 0, j));
-        v[peas_index(self->stride, j, j)] = 1;
+        peas_fill((size_t)parts * (j + 1), 0, v + parts * peas_index(self->stride, 0, j));
+        v[parts * peas_index(self->stride, j, j)] = 1;
     }
-    peas_block_product(width, width, self->n - first - 1, 1, (peas_block){v, self->stride, true},
-                       (peas_block){v, self->stride, false}, 0, products, width);
-    peas_fill((size_t)width * width, 0, t);
+    peas_block_product_in(parts, width, width, self->n - first - 1, 1,
+                          (peas_block){v, self->stride, true}, (peas_block){v, self->stride, false},
+                          0, products, width);
+    peas_fill((size_t)parts * width * width, 0, t);
     for (int j = 0; j < width; j++) {
-        double *column = t + peas_index(width, 0, j), tau = self->taus[first + j];
-        if (j > 0)
-            cblas_dgemv(CblasColMajor, CblasNoTrans, j, j, -tau, t, width,
-                        products + peas_index(width, 0, j), 1, 1, column, 1);
-        column[j] = tau;
+        size_t at = parts * peas_index(width, 0, j);
+        const double *tau = self->taus + (size_t)parts * (first + j);
+        if (j > 0 && parts == 1)
+            cblas_dgemv(CblasColMajor, CblasNoTrans, j, j, -*tau, t, width, products + at, 1, 1,
+                        t + at, 1);
+        else if (j > 0)
+            cblas_zgemv(CblasColMajor, CblasNoTrans, j, j, (double[]){-tau[0], -tau[1]}, t, width,
+                        products + at, 1, (double[]){1, 0}, t + at, 1);
+        peas_copy(parts, tau, t + parts * peas_index(width, j, j));
     }
 }
 
 void peas_tridiagonal_apply(peas_tridiagonal *self, int count, double *vectors) {
-    int n = self->n, block = block_size(self);
+    int n = self->n, block = block_size(self), parts = self->parts;
+    for (size_t i = (size_t)n * count; parts == 2 && i-- > 0;) {
+        vectors[2 * i] = vectors[i];
+        vectors[2 * i + 1] = 0;
+    }
     if (n < 2)
         return;
     for (int first = (n - 2) / block * block; first >= 0; first -= block) {
         int height = n - first - 1, width = height < block ? height : block;
         if (!self->blocked)
             form_block(self, first, width);
-        peas_block v = {self->a + peas_index(self->stride, first + 1, first), self->stride, false};
-        peas_block t = {self->triangles + peas_index(block, 0, first), width, true};
-        double *rows = vectors + first + 1, *inner = self->work;
-        double *mixed = inner + (size_t)count * width;
-        peas_block_product(count, width, height, 1, (peas_block){rows, n, true}, v, 0, inner,
-                           count);
-        peas_block_product(count, width, width, 1, (peas_block){inner, count, false}, t, 0, mixed,
-                           count);
-        peas_block_product(height, count, width, -1, v, (peas_block){mixed, count, true}, 1, rows,
-                           n);
+        peas_block v = {self->a + parts * peas_index(self->stride, first + 1, first), self->stride,
+                        false};
+        peas_block t = {self->triangles + parts * peas_index(block, 0, first), width, true};
+        double *rows = vectors + (size_t)parts * (first + 1), *inner = self->work;
+        double *mixed = inner + (size_t)parts * count * width;
+        peas_block_product_in(parts, count, width, height, 1, (peas_block){rows, n, true}, v, 0,
+                              inner, count);
+        peas_block_product_in(parts, count, width, width, 1, (peas_block){inner, count, false}, t,
+                              0, mixed, count);
+        peas_block_product_in(parts, height, count, width, -1, v, (peas_block){mixed, count, true},
+                              1, rows, n);
     }
     self->blocked = true;
 }

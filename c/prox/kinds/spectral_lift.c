@@ -3,7 +3,10 @@
  * g(eigenvalues of (X + Xᵀ)/2) is +∞ off the symmetric matrices, so that its prox drops the skew
  * part; with `free_skew` it ignores that part and its prox keeps it, as a conjugate does. For
  * g(singular values of X), changes of sign must not change g either. An exactly symmetric X then
- * gets an exactly symmetric prox. */
+ * gets an exactly symmetric prox.
+ *
+ * On a complex field, read Hermitian for symmetric. A folded matrix has no skew part, and its
+ * singular values are the sizes of its eigenvalues, so it always takes the first lift. */
 #include "prox/kinds.h"
 #include "prox/lift_jacobian.h"
 
@@ -98,30 +101,41 @@ static peas_code lift_gradient(peas_operator *f, const double *x, double *gradie
     return peas_spectrum_rebuild(&self->spectrum, self->slope, 0, gradient);
 }
 
+/* Returns Vᴴ x V for the self-adjoint part of x. Room for another such matrix follows it. */
+static double *turn(lift *self, const double *x) {
+    int n = self->spectrum.count, parts = self->spectrum.parts;
+    size_t size = (size_t)parts * n * n;
+    const double *v = peas_spectrum_vectors(&self->spectrum, 0, 0);
+    double *whole = peas_workspace(self->base.context, &self->turned, 2 * size);
+    peas_load_self_adjoint(self->spectrum.field, n, x, whole);
+    peas_product_in(parts, false, false, n, n, n, 1, whole, v, 0, whole + size);
+    peas_product_in(parts, true, false, n, n, n, 1, v, whole + size, 0, whole);
+    return whole;
+}
+
 /* In the eigenvectors, it has g's Hessian on the diagonal, and elsewhere the divided differences of
  * g's gradient (Lewis and Sendov, 2001). */
 static peas_code lift_hessian(peas_operator *f, const double *x, const double *direction,
                               double *product) {
     lift *self = (lift *)f;
-    int n = f->rows;
+    int n = f->cols, parts = self->spectrum.parts;
     (void)x;
     if (self->singular || self->g->scaling != PEAS_ENTRYWISE)
         return PEAS_UNSUPPORTED;
-    const double *v = peas_spectrum_vectors(&self->spectrum, 0, 0), *lambda = self->spectrum.values;
-    double *half = peas_workspace(f->context, &self->turned, f->size + n), *bends = half + f->size;
+    double *whole = turn(self, direction), *half = whole + (size_t)parts * n * n, *bends = product;
+    const double *v = self->spectrum.vectors, *lambda = self->spectrum.values;
     peas_fill(n, 1, half);
     PEAS_TRY(peas_hessian(self->g, lambda, half, bends));
-    peas_product(false, false, n, n, n, 1, direction, v, 0, half);
-    peas_product(true, false, n, n, n, 1, v, half, 0, product);
     for (int j = 0; j < n; j++)
         for (int i = 0; i < n; i++)
-            product[peas_index(n, i, j)] *=
+            half[peas_index(n, i, j)] =
                 fabs(lambda[i] - lambda[j]) > CLOSE * fabs(lambda[j])
                     ? (self->slope[i] - self->slope[j]) / (lambda[i] - lambda[j])
                     : (bends[i] + bends[j]) / 2;
-    peas_product(false, false, n, n, n, 1, v, product, 0, half);
-    peas_product(false, true, n, n, n, 1, half, v, 0, product);
-    peas_symmetrize(n, product, product);
+    peas_weigh(parts, (size_t)n * n, half, whole);
+    peas_product_in(parts, false, false, n, n, n, 1, v, whole, 0, half);
+    peas_product_in(parts, false, true, n, n, n, 1, half, v, 0, whole);
+    peas_store_self_adjoint(self->spectrum.field, n, whole, product);
     return PEAS_OK;
 }
 
@@ -144,7 +158,7 @@ static void lift_jacobian(peas_operator *f, const double *direction, double *pro
 
 static void lift_focus(peas_operator *f, const peas_pattern *pattern) {
     lift *self = (lift *)f;
-    self->pattern = self->singular ? NULL : pattern;
+    self->pattern = self->singular || self->spectrum.field != PEAS_REAL ? NULL : pattern;
 }
 
 /* g's data is the same for all entries. It speaks of the diagonal, but for the curvature. */
@@ -154,7 +168,7 @@ static void lift_describe(peas_operator *f, peas_datum datum, double *out) {
     double size = out[0];
     peas_fill(f->size, datum == PEAS_CURVATURE_SIZE ? size : 0, out);
     for (int i = 0; i < self->spectrum.count; i++)
-        out[peas_index(f->rows, i, i)] = size;
+        out[peas_index(f->rows, peas_stored_parts(self->spectrum.field) * i, i)] = size;
 }
 
 static peas_operator *lift_rescale(peas_operator *f, peas_coefficient scales) {
@@ -164,7 +178,7 @@ static peas_operator *lift_rescale(peas_operator *f, peas_coefficient scales) {
                     self->barrier, self->constant, .jacobian = NULL};
     other->base.scaling = f->scaling;
     other->base.spectral = true;
-    peas_spectrum_init(&other->spectrum, f->context, f->rows, f->cols);
+    peas_spectrum_init_in(&other->spectrum, f->context, self->spectrum.field, f->rows, f->cols);
     for (int i = 0; i < f->rows; i++)
         other->constant -= self->barrier * log(peas_entry(scales, peas_index(f->rows, i, i)));
     return &other->base;
@@ -172,17 +186,21 @@ static peas_operator *lift_rescale(peas_operator *f, peas_coefficient scales) {
 
 static void state(peas_operator *self, peas_program *program, peas_operand x, double weight) {
     const lift *f = (lift *)self;
-    for (int j = 0; j < x.cols && !f->singular && !f->free_skew && !x.packed; j++)
-        for (int i = j + 1; i < x.rows; i++) {
-            size_t below = peas_index(x.rows, i, j), above = peas_index(x.rows, j, i);
+    peas_field field = f->spectrum.field;
+    int parts = f->spectrum.parts;
+    bool confined = !f->singular && !f->free_skew && !x.packed && field != PEAS_FOLDED;
+    for (int j = 0; j < x.cols && confined; j++)
+        for (int i = parts * j + 1; i < x.rows; i++) {
+            size_t below = peas_index(x.rows, i, j),
+                   above = peas_index(x.rows, parts * j + i % parts, i / parts);
             if (!x.symmetric || peas_entry(x.offset, below) != peas_entry(x.offset, above))
                 peas_add(
                     program,
-                    peas_constrain(program, PEAS_LINEAR, 0, 1, peas_entries_of(x, below, 1, 1)), -1,
-                    peas_entries_of(x, above, 1, 1));
+                    peas_constrain(program, PEAS_LINEAR, 0, 1, peas_entries_of(x, below, 1, 1)),
+                    i % parts ? 1 : -1, peas_entries_of(x, above, 1, 1));
         }
     program->refused |= x.aspect != PEAS_ENTRIES;
-    x = peas_spectrum_of(x, f->singular ? PEAS_SINGULAR_VALUES : PEAS_EIGENVALUES, PEAS_REAL);
+    x = peas_spectrum_of(x, f->singular ? PEAS_SINGULAR_VALUES : PEAS_EIGENVALUES, field);
     peas_add(program, PEAS_COST, weight, peas_constant(f->constant));
     peas_state(f->g, program, x, weight);
 }
@@ -202,12 +220,13 @@ peas_operator *peas_read_spectral_lift(const peas_node *node) {
     peas_space space = node->space;
     lift *self = peas_operator_new(space, &class, sizeof *self);
     self->base.spectral = true;
-    self->singular = node->flag(node, "singular");
+    peas_field field = node->field(node);
+    self->singular = field != PEAS_FOLDED && node->flag(node, "singular");
     self->free_skew = !self->singular && node->flag(node, "free_skew");
-    node->require(node, self->singular || space.rows == space.cols, "a square matrix");
-    peas_spectrum_init(&self->spectrum, space.context, space.rows, space.cols);
+    peas_spectrum_init_in(&self->spectrum, space.context, field, space.rows, space.cols);
+    node->require(node, self->singular || self->spectrum.rows == space.cols, "a square matrix");
     self->g = node->part(node, "inner", self->spectrum.count, 1);
-    if (!self->singular && node->flag(node, "barrier_weight")) {
+    if (!self->singular && space.rows == space.cols && node->flag(node, "barrier_weight")) {
         self->base.scaling = PEAS_CONGRUENT;
         self->barrier = node->number(node, "barrier_weight");
     }

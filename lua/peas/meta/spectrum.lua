@@ -18,10 +18,11 @@ function Decomposition:rebuild(values, skew) end
 --- singular values, or the eigenvalues if X is exactly symmetric.
 ---@param X peas.Matrix
 ---@param kind "eigen"|"singular"
+---@param field? "interleaved"|"folded" X, and what is rebuilt, is that array of a complex matrix
 ---@return peas.Decomposition
 ---@return peas.Matrix values k×1
 ---@return number skew the Frobenius norm of the skew part; 0 for "singular"
-function core.decompose(X, kind) end
+function core.decompose(X, kind, field) end
 
 --- The number of threads that OpenBLAS may use, after setting it for the whole process.
 ---@param count? integer

@@ -1,5 +1,6 @@
 --- inner(eigenvalues of X) or, if `singular`, inner(singular values of X). A function of
 --- eigenvalues is +∞ off the symmetric matrices; with `free_skew` it ignores the skew part instead.
+--- With a `field`, "interleaved" or "folded", it acts on that array of a complex matrix.
 local calculus = require "peas.fn.calculus"
 local node = require "peas.fn.node"
 local separable = require "peas.fn.kinds.separable"
@@ -23,12 +24,15 @@ end
 
 function kind.traits(f)
   node.lacks_invariance(f)
-  f.family, f.transposable = f.singular and "singular_values" or "eigenvalues", true
+  f.family = f.singular and "singular_values" or "eigenvalues"
+  f.transposable = f.field ~= "interleaved"
+  f.free_skew = f.free_skew and f.field ~= "folded"
   f.logarithmic = f.inner.logarithmic and not f.free_skew
-  if not f.singular and not f.free_skew then
-    f.smooth, f.finite, f.symmetric = false, false, true
+  local confined = not f.singular and not f.free_skew
+  if confined and f.field ~= "folded" then
+    f.smooth, f.finite, f.symmetric = false, false, not f.field
   end
-  f.barrier_weight = f.symmetric and barrier_weight(f.inner) or nil
+  f.barrier_weight = confined and barrier_weight(f.inner) or nil
 end
 
 function kind.scale(f, c)
