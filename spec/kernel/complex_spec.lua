@@ -62,22 +62,34 @@ local function check_jacobian(f, X)
   assert.is_true(diagonal:min() >= 0 and diagonal:max() <= 1)
 end
 
--- The interior-point method finds the prox, and its path alone comes close.
+-- To a solve, f is then just a function of a real array.
+local function plain(f)
+  f = node.named(f, "g($)")
+  f.family, f.spectral = nil, false
+  return f
+end
+
+-- Minimises the term plus ‖X − C‖²/2 by the interior-point method, whose path alone must come close.
+local function solve_inside(term, X, C, value)
+  local run = peas.solve(term + fn.distance_sq(C):at(X), { method = "interior" })
+  local last = 1
+  for k, method in ipairs(run.trace.method) do
+    last = method == "interior" and k or last
+  end
+  assert.equal("converged", run.status, run.message)
+  assert.near(value, run.trace.value[last], 1e-6 * math.max(1, math.abs(value)))
+  return run
+end
+
 local function check_cones(f, C)
   local X = peas.variable(C.rows, C.cols)
-  for _, g in ipairs { f, (2.5 * f):scale_input(-1.5):shift(0.3 * C) } do
+  for _, g in ipairs { f, (2.5 * f):scale_input(-1.5):shift(0.3 * C), f:envelope(0.6) } do
     local P, value = lower(g, C.rows, C.cols):prox(C, 1)
-    value = value + (P - C):norm() ^ 2 / 2
-    g = node.named(g, "g($)")
-    g.family, g.spectral = nil, false -- to the solve, it is just a function of a real array
-    local run = peas.solve(g:at(X) + fn.distance_sq(C):at(X), { method = "interior" })
-    local last = 1
-    for k, method in ipairs(run.trace.method) do
-      last = method == "interior" and k or last
-    end
-    assert.equal("converged", run.status, run.message)
-    assert.near(value, run.trace.value[last], 1e-6 * math.max(1, math.abs(value)))
-    assert.matrix_near(P, run.x, 1e-7)
+    assert.matrix_near(
+      P,
+      solve_inside(plain(g):at(X), X, C, value + (P - C):norm() ^ 2 / 2).x,
+      1e-7
+    )
   end
 end
 
@@ -147,6 +159,18 @@ for _, field in ipairs { "interleaved", "folded" } do
         field
       )
       fails("the field must be", core.decompose, matrix.ones(2, 2), "eigen", "complex")
+    end)
+
+    -- Within a bound, these functions are smooth cones. The bound is met at a known prox.
+    it("can be bounded in a conic program", function()
+      local C = random(4, 4, field, 5)
+      local X = peas.variable(C.rows, 4)
+      for _, f in ipairs { fn.neg_logdet(), fn.von_neumann(), fn.schatten(3) } do
+        local P, value = lower(lifted(f, field), C.rows, 4):prox(C, 0.7)
+        local run =
+          solve_inside(plain(lifted(f, field)):at(X):leq(value), X, C, (P - C):norm() ^ 2 / 2)
+        assert.matrix_near(P, run.x, 1e-6)
+      end
     end)
 
     for _, entry in ipairs(catalogue.entries) do

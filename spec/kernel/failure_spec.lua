@@ -65,7 +65,12 @@ describe("a failed decomposition", function()
 
   it("is an error where nothing is left to try", function()
     local ball = "fn.spectral_ball(1e-9):prox(matrix.ones(9, 8))"
+    local decompose = "require('peas.core').decompose(matrix.ones(8, 3), 'singular', 'interleaved')"
+    local rebuild = decompose .. ":rebuild(matrix.ones(3, 1))"
     for names, call in pairs({
+      [{ "LAPACKE_zhetrd_work" }] = decompose,
+      [{ "LAPACKE_zgeqlf_work" }] = rebuild,
+      [{ "LAPACKE_zungql_work" }] = rebuild,
       [{ "peas_secular_solve", "LAPACKE_dsteqr_work" }] = "fn.psd():prox(matrix.randn(9, 9, 1))",
       [{ "LAPACKE_dgesdd_work", "LAPACKE_dgesvd_work" }] = "matrix.randn(9, 9, 1):svd()",
       [{ "LAPACKE_dgeqlf_work" }] = ball,

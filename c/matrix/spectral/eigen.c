@@ -102,7 +102,7 @@ static bool divide(peas_eigen *self, int n, double *d, const double *e, double *
 static peas_code solve(peas_eigen *self, double scale) {
     peas_tridiagonal *t = &self->reduction;
     int n = t->n;
-    peas_tridiagonal_reduce(t);
+    PEAS_TRY(peas_tridiagonal_reduce(t));
     peas_copy(n, t->diagonal, self->values);
     self->solved_whole =
         n <= 2 || !divide(self, n, self->values, t->subdiagonal, self->halves, NULL);

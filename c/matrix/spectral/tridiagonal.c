@@ -129,16 +129,20 @@ static void reduce_fused(peas_tridiagonal *self) {
     }
 }
 
-void peas_tridiagonal_reduce(peas_tridiagonal *self) {
+peas_code peas_tridiagonal_reduce(peas_tridiagonal *self) {
     int n = self->n, work = n * (n < BLOCK ? n : BLOCK);
-    /* These routines do not iterate: they fail on their arguments only, before they write. */
     if (self->parts == 2)
-        LAPACKE_zhetrd_work(LAPACK_COL_MAJOR, 'L', n, (void *)self->a, self->stride, self->diagonal,
-                            self->subdiagonal, (void *)self->taus, (void *)self->work, work);
-    else if ((n <= CACHED && HAS_FUSED) ||
-             LAPACKE_dsytrd_work(LAPACK_COL_MAJOR, 'L', n, self->a, self->stride, self->diagonal,
-                                 self->subdiagonal, self->taus, self->work, work) != 0)
+        return LAPACKE_zhetrd_work(LAPACK_COL_MAJOR, 'L', n, (void *)self->a, self->stride,
+                                   self->diagonal, self->subdiagonal, (void *)self->taus,
+                                   (void *)self->work, work) == 0
+                   ? PEAS_OK
+                   : PEAS_LAPACK_FAILED;
+    /* dsytrd does not iterate: it fails on its arguments only, and then before it writes. */
+    if ((n <= CACHED && HAS_FUSED) ||
+        LAPACKE_dsytrd_work(LAPACK_COL_MAJOR, 'L', n, self->a, self->stride, self->diagonal,
+                            self->subdiagonal, self->taus, self->work, work) != 0)
         reduce_fused(self);
+    return PEAS_OK;
 }
 
 static int block_size(const peas_tridiagonal *self) {

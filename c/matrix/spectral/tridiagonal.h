@@ -18,7 +18,7 @@ void peas_tridiagonal_init(peas_tridiagonal *self, peas_context *context, int ca
 /* Lays `a` out for n rows. The caller then writes A's lower triangle, with ‖A‖ in [1e-50, 1e140].
  */
 void peas_tridiagonal_begin(peas_tridiagonal *self, int n);
-void peas_tridiagonal_reduce(peas_tridiagonal *self);
+peas_code peas_tridiagonal_reduce(peas_tridiagonal *self);
 
 /* vectors (n × count) = Q vectors, which are real before and of A's field after. */
 void peas_tridiagonal_apply(peas_tridiagonal *self, int count, double *vectors);

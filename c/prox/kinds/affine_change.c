@@ -77,6 +77,20 @@ static peas_code hessian(peas_operator *self, const double *x, const double *dir
     return PEAS_OK;
 }
 
+static void centre(peas_operator *self, double *out) {
+    const affine_change *f = (affine_change *)self;
+    if (!f->inner->class->centre)
+        return;
+    f->inner->class->centre(f->inner, out);
+    peas_scale(self->size, 1 / f->by.factor, out, out);
+}
+
+static double effect(peas_operator *self, const double *error) {
+    const affine_change *f = (affine_change *)self;
+    return f->inner->class->effect ? f->inner->class->effect(f->inner, error) / fabs(f->by.factor)
+                                   : NAN;
+}
+
 static peas_code linearize(peas_operator *self, double *diagonal) {
     return peas_linearize(((affine_change *)self)->inner, diagonal);
 }
@@ -138,6 +152,8 @@ static peas_operator *new_change(peas_operator *inner, change by) {
                                               .prox = prox,
                                               .gradient = gradient_of,
                                               .hessian = hessian,
+                                              .centre = centre,
+                                              .effect = effect,
                                               .linearize = linearize,
                                               .jacobian = jacobian,
                                               .describe = describe,

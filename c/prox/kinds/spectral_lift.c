@@ -139,6 +139,30 @@ static peas_code lift_hessian(peas_operator *f, const double *x, const double *d
     return PEAS_OK;
 }
 
+/* At a positive definite X, a bound on the trace norm of X^½ E X^½: the sum of its columns' norms
+ * in the eigenvectors. */
+static double lift_effect(peas_operator *f, const double *error) {
+    lift *self = (lift *)f;
+    const double *lambda = self->spectrum.values;
+    if (self->singular || !(lambda[0] > 0))
+        return NAN;
+    const double *e = turn(self, error);
+    double total = 0;
+    for (int j = 0, parts = self->spectrum.parts; j < f->cols; j++) {
+        double squares = 0;
+        for (int i = 0; i < parts * f->cols; i++, e++)
+            squares += lambda[i / parts] * *e * *e;
+        total += sqrt(lambda[j] * squares);
+    }
+    return total;
+}
+
+/* Of the caller's guess, only the diagonal stays. */
+static void lift_centre(peas_operator *f, double *out) {
+    for (size_t i = 0; !((lift *)f)->singular && i < f->size; i++)
+        out[i] = i % (f->rows + f->rows / f->cols) == 0 ? out[i] : 0;
+}
+
 static peas_code lift_linearize(peas_operator *f, double *diagonal) {
     lift *self = (lift *)f;
     double value;
@@ -171,33 +195,60 @@ static void lift_describe(peas_operator *f, peas_datum datum, double *out) {
         out[peas_index(f->rows, peas_stored_parts(self->spectrum.field) * i, i)] = size;
 }
 
-static peas_operator *lift_rescale(peas_operator *f, peas_coefficient scales) {
-    const lift *self = (lift *)f;
-    lift *other = peas_operator_new(peas_space_of(f), f->class, sizeof *other);
+/* The same function of a square array in this field. */
+static lift *twin(const lift *self, peas_field field) {
+    const peas_operator *f = &self->base;
+    lift *other =
+        peas_operator_new((peas_space){f->context, f->cols, f->cols}, f->class, sizeof *other);
     *other = (lift){other->base,   self->g,        self->singular,  self->free_skew,
                     self->barrier, self->constant, .jacobian = NULL};
     other->base.scaling = f->scaling;
     other->base.spectral = true;
-    peas_spectrum_init_in(&other->spectrum, f->context, self->spectrum.field, f->rows, f->cols);
+    other->base.differentiable = f->differentiable;
+    peas_spectrum_init_in(&other->spectrum, f->context, field, f->cols, f->cols);
+    return other;
+}
+
+static peas_operator *lift_rescale(peas_operator *f, peas_coefficient scales) {
+    lift *other = twin((lift *)f, ((lift *)f)->spectrum.field);
     for (int i = 0; i < f->rows; i++)
-        other->constant -= self->barrier * log(peas_entry(scales, peas_index(f->rows, i, i)));
+        other->constant -= other->barrier * log(peas_entry(scales, peas_index(f->rows, i, i)));
     return &other->base;
+}
+
+/* A new folded matrix that equals the interleaved x, which is thus Hermitian. */
+static peas_operand fold(peas_program *program, peas_operand x) {
+    int n = x.cols;
+    peas_operand folded = peas_unknown(program, (peas_operand){.rows = n, .cols = n});
+    for (int j = 0; j < n; j++)
+        for (int i = 0; i < 2 * n; i++) {
+            peas_line line = peas_constrain(program, PEAS_LINEAR, 0, -2,
+                                            peas_entries_of(x, peas_index(2 * n, i, j), 1, 1));
+            if (i != 2 * j + 1) {
+                peas_add(program, line, 1, peas_entries_of(folded, peas_index(n, i / 2, j), 1, 1));
+                peas_add(program, line, i % 2 ? -1 : 1,
+                         peas_entries_of(folded, peas_index(n, j, i / 2), 1, 1));
+            }
+        }
+    return folded;
 }
 
 static void state(peas_operator *self, peas_program *program, peas_operand x, double weight) {
     const lift *f = (lift *)self;
     peas_field field = f->spectrum.field;
-    int parts = f->spectrum.parts;
-    bool confined = !f->singular && !f->free_skew && !x.packed && field != PEAS_FOLDED;
-    for (int j = 0; j < x.cols && confined; j++)
-        for (int i = parts * j + 1; i < x.rows; i++) {
-            size_t below = peas_index(x.rows, i, j),
-                   above = peas_index(x.rows, parts * j + i % parts, i / parts);
+    bool confined = !f->singular && !f->free_skew && !x.packed;
+    if (confined && field == PEAS_INTERLEAVED && x.aspect == PEAS_ENTRIES) {
+        peas_state(&twin(f, PEAS_FOLDED)->base, program, fold(program, x), weight);
+        return;
+    }
+    for (int j = 0; j < x.cols && confined && field == PEAS_REAL; j++)
+        for (int i = j + 1; i < x.rows; i++) {
+            size_t below = peas_index(x.rows, i, j), above = peas_index(x.rows, j, i);
             if (!x.symmetric || peas_entry(x.offset, below) != peas_entry(x.offset, above))
                 peas_add(
                     program,
-                    peas_constrain(program, PEAS_LINEAR, 0, 1, peas_entries_of(x, below, 1, 1)),
-                    i % parts ? 1 : -1, peas_entries_of(x, above, 1, 1));
+                    peas_constrain(program, PEAS_LINEAR, 0, 1, peas_entries_of(x, below, 1, 1)), -1,
+                    peas_entries_of(x, above, 1, 1));
         }
     program->refused |= x.aspect != PEAS_ENTRIES;
     x = peas_spectrum_of(x, f->singular ? PEAS_SINGULAR_VALUES : PEAS_EIGENVALUES, field);
@@ -211,6 +262,8 @@ peas_operator *peas_read_spectral_lift(const peas_node *node) {
                                               .gradient = lift_gradient,
                                               .hessian = lift_hessian,
                                               .retry = lift_retry,
+                                              .centre = lift_centre,
+                                              .effect = lift_effect,
                                               .linearize = lift_linearize,
                                               .jacobian = lift_jacobian,
                                               .describe = lift_describe,
