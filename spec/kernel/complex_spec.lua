@@ -144,6 +144,27 @@ for _, field in ipairs { "interleaved", "folded" } do
       end)
     end)
 
+    it("is accurate beyond one panel of vectors, and at every scale", function()
+      local X = random(200, 200, field, 6)
+      for _, make in ipairs { fn.nuclear, fn.psd } do
+        local operator = lower(lifted(make(), field), X.rows, X.cols)
+        local expected = make():prox(embedded(X, field), 0.1)
+        for _, scale in ipairs { 1, 1e-300, 1e300 } do
+          local P = operator:prox(scale * X, 0.1 * scale) / scale
+          cases.close(expected, embedded(P, field), 1e-12, X:norm(), "scale " .. scale)
+        end
+      end
+    end)
+
+    it("keeps a point of its set bit for bit, and its result exactly Hermitian", function()
+      local X = random(9, 9, field, 7)
+      local P = lower(lifted(fn.neg_logdet(), field), X.rows, 9):prox(X, 1)
+      assert.matrix_near(P, lower(lifted(fn.psd(), field), X.rows, 9):prox(P, 1), 0)
+      assert.matrix_near(P, field == "folded" and P or hermitian(P), 0)
+      local value = lower(lifted(fn.max_eigenvalue(), field), X.rows, 9):value(X)
+      assert.equal(field == "folded", value < math.huge)
+    end)
+
     it("decomposes once, and rebuilds in its layout", function()
       for _, kind in ipairs { "eigen", "singular" } do
         local X = random(9, 9, field, 2)

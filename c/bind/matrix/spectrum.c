@@ -54,8 +54,7 @@ static int rebuild(lua_State *L) {
     luaL_argcheck(L, isfinite(skew), 3, "the skew part's norm must be finite");
 
     double share = spectrum->skew > 0 ? skew / spectrum->skew : 0;
-    peas_matrix *out =
-        peas_push_matrix(L, peas_stored_parts(spectrum->field) * spectrum->rows, spectrum->cols);
+    peas_matrix *out = peas_push_matrix(L, (int)(spectrum->size / spectrum->cols), spectrum->cols);
     peas_enter_host(L, 1);
     peas_code code = peas_spectrum_rebuild(spectrum, values->data, share, out->data);
     peas_leave_host(&self->host);
