@@ -26,6 +26,7 @@ end
 -- Reports how many times faster `work` is than the peer's kernel `name` on a matrix like X.
 local function versus(label, name, X, parameter, target, work)
   local cost = X.rows * X.cols * math.min(X.rows, X.cols)
+  name = X.complex and "complex_" .. name or name
   local calls, repeats = math.max(1, 2000000 // cost), cost > 2e9 and 1 or cost > 5e8 and 2 or 6
   local ours, theirs = in_turns(cost > 2e9 and 1 or 3, function()
     return harness.time(repeats, function()
@@ -68,6 +69,10 @@ local function barrier(name, n, target)
   prox(("%s prox, n = %d"):format(name, n), name, matrix.randn(n, n, 1):sym(), 1, 1, target)
 end
 
+local function hermitian(n, seed)
+  return matrix.complex(matrix.randn(n, n, 2 * seed), matrix.randn(n, n, 2 * seed + 1)):sym()
+end
+
 local function factor(name, rows, cols)
   local X = matrix.randn(rows, cols, 1)
   X = name == "eigh" and X:sym() or X
@@ -91,6 +96,41 @@ local function timed(repeats, work, ...)
       work(table.unpack(given, 1, given.n))
     end)
   end
+end
+
+-- The state of most entropy with the trace and the moments of a random one, and the same problem on
+-- [Re X, −Im X; Im X, Re X], which has every eigenvalue twice.
+local function most_entropy(n, count)
+  local state = fn.spectraplex():prox(hermitian(n, 0) / n ^ 1.5)
+  local observables, embedded, moments = {}, {}, {}
+  for i = 1, count do
+    local A = hermitian(n, i) / math.sqrt(n)
+    observables[i], moments[i] = A, A:dot(state)
+    embedded[i] = matrix.block({ { A:real(), -A:imag() }, { A:imag(), A:real() } }):sym() / 2
+  end
+  local X, Y, b =
+    peas.variable(n, "hermitian"), peas.variable(2 * n, "symmetric"), matrix.new(moments)
+  local values = {}
+  local function minimize(f)
+    local run = peas.solve(f, { tol = 1e-8 })
+    values[#values + 1] = run.value
+    assert(run.status == "converged" and math.abs(run.value - values[1]) < 1e-6, run.message)
+  end
+  local ours, real = in_turns(
+    3,
+    timed(
+      2,
+      minimize,
+      fn.von_neumann():at(X) + X:trace():equals(1) + X:measure(observables):equals(b)
+    ),
+    timed(
+      2,
+      minimize,
+      fn.von_neumann(0.5):at(Y) + Y:trace():equals(2) + Y:measure(embedded):equals(b)
+    )
+  )
+  local label = ("most entropy, n = %d, %d moments"):format(n, count)
+  harness.report(label, real / ours, { at_least = 2 }, milliseconds(ours, real))
 end
 
 local function decompose_and_rebuild(X, kind)
@@ -133,6 +173,16 @@ for _, name in ipairs({ "neg_logdet", "von_neumann" }) do
     barrier(name, n, 1)
   end
 end
+
+harness.title("One Hermitian prox: times faster than NumPy")
+for _, name in ipairs({ "psd", "neg_logdet", "von_neumann" }) do
+  for _, n in ipairs({ 10, 100, 1000 }) do
+    prox(("%s prox, n = %d"):format(name, n), name, hermitian(n, 1), name == "psd" and 0 or 1, 1, 1)
+  end
+end
+
+harness.title("A Hermitian solve: times faster than its real embedding")
+most_entropy(100, 20)
 
 harness.title("The models' sizes, and whole factorisations: times faster than NumPy")
 barrier("neg_logdet", 452)

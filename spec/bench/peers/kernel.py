@@ -1,6 +1,7 @@
 """Times one kernel in NumPy: kernel.py NAME ROWS COLS PARAMETER REPEATS CALLS.
 
 Prints the least seconds a call. Each prox multiplies back only the vectors that it keeps.
+A NAME that starts with "complex_" takes a complex matrix.
 """
 import sys
 import time
@@ -18,17 +19,17 @@ def nuclear(X, threshold):
 def psd(X, _):
     values, V = np.linalg.eigh(X)
     first = np.searchsorted(values, 0)
-    return (V[:, first:] * values[first:]) @ V[:, first:].T
+    return (V[:, first:] * values[first:]) @ V[:, first:].conj().T
 
 
 def neg_logdet(X, step):
     values, V = np.linalg.eigh(X)
-    return (V * ((values + np.sqrt(values * values + 4 * step)) / 2)) @ V.T
+    return (V * ((values + np.sqrt(values * values + 4 * step)) / 2)) @ V.conj().T
 
 
 def von_neumann(X, step):
     values, V = np.linalg.eigh(X)
-    return (V * (step * wrightomega(values / step - 1 - np.log(step)).real)) @ V.T
+    return (V * (step * wrightomega(values / step - 1 - np.log(step)).real)) @ V.conj().T
 
 
 def eigh(X, _):
@@ -41,10 +42,12 @@ def svd(X, _):
 
 name, parameter = sys.argv[1], float(sys.argv[4])
 rows, cols, repeats, calls = (int(sys.argv[i]) for i in (2, 3, 5, 6))
-kernel = globals()[name]
+kernel = globals()[name.removeprefix("complex_")]
 X = np.random.default_rng(1).standard_normal((rows, cols))
+if name.startswith("complex_"):
+    X = X + 1j * np.random.default_rng(2).standard_normal((rows, cols))
 if kernel not in (nuclear, svd):
-    X = (X + X.T) / 2
+    X = (X + X.conj().T) / 2
 if kernel is psd:
     X -= parameter * np.eye(rows)
 best = np.inf
