@@ -28,8 +28,8 @@ end
 ---@param value any
 ---@return string
 function arguments.describe(value)
-  if core.is_matrix(value) then
-    return ("a %dx%d matrix"):format(value.rows, value.cols)
+  if core.is_matrix(value) or core.is_complex(value) then
+    return ("a %dx%d %smatrix"):format(value.rows, value.cols, value.complex and "complex " or "")
   elseif class_of(value) == "peas.Expression" then
     return ("a %dx%d expression"):format(value.rows, value.cols)
   elseif class_of(value) == "peas.Problem" then
@@ -51,7 +51,8 @@ end
 function arguments.rule(wanted, accepts)
   return function(value, name)
     if not accepts(value) then
-      arguments.fail("%s must be %s, got %s", name, wanted, arguments.describe(value))
+      local asked = core.is_complex(value) and wanted:gsub("a matrix", "a real matrix") or wanted
+      arguments.fail("%s must be %s, got %s", name, asked, arguments.describe(value))
     end
     return value
   end
@@ -78,6 +79,10 @@ arguments.string = of_type("string")
 arguments.table = of_type("table")
 arguments.callback = of_type("function")
 arguments.matrix = rule("a matrix", core.is_matrix)
+--- A dense matrix, real or complex.
+arguments.any_matrix = rule("a matrix", function(value)
+  return core.is_matrix(value) or core.is_complex(value)
+end)
 arguments.finite = rule("a finite number", is_finite)
 
 --- A number that may be infinite.
@@ -120,17 +125,25 @@ function arguments.one_of(choices)
   end)
 end
 
---- A matrix without NaN or Inf.
+--- A real or complex matrix without NaN or Inf.
 ---@param value any
 ---@param name string
----@return peas.Matrix
-function arguments.finite_matrix(value, name)
-  if not arguments.matrix(value, name):is_finite() then
+---@return peas.Matrix|peas.Complex
+function arguments.any_finite_matrix(value, name)
+  if not arguments.any_matrix(value, name):is_finite() then
     local size, i, j = value:abs():max()
     local found = size == size and "Inf" or "NaN"
     arguments.fail("%s must be finite, but entry (%d, %d) is %s", name, i, j, found)
   end
   return value
+end
+
+--- A real one.
+---@param value any
+---@param name string
+---@return peas.Matrix
+function arguments.finite_matrix(value, name)
+  return arguments.any_finite_matrix(arguments.matrix(value, name), name)
 end
 
 ---@param value peas.Matrix

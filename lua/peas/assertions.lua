@@ -3,20 +3,21 @@ local arguments = require "peas.arguments"
 local check = require "peas.check"
 local luassert = require "luassert"
 local matrix = require "peas.matrix"
+local printing = require "peas.matrix.printing"
 local say = require "say"
 
 local assertions = {}
 
 --- Whether ‖actual − expected‖ ≤ tolerance · max(1, ‖expected‖) in the Frobenius norm.
----@param expected peas.Matrix|number[][]
----@param actual peas.Matrix|number[][]
+---@param expected peas.Matrix|peas.Complex|number[][]
+---@param actual peas.Matrix|peas.Complex|number[][]
 ---@param tolerance? number 1e-10 by default
 ---@return boolean
 ---@return string report
 function assertions.matrix_near(expected, actual, tolerance)
   local A = type(expected) == "table" and matrix.new(expected) or expected
   local B = type(actual) == "table" and matrix.new(actual) or actual
-  arguments.matrix(A, "matrix_near: expected")
+  arguments.any_matrix(A, "matrix_near: expected")
   if not matrix.is_matrix(B) or A.rows ~= B.rows or A.cols ~= B.cols then
     return false, ("expected %s, got %s"):format(arguments.describe(A), arguments.describe(B))
   end
@@ -24,9 +25,9 @@ function assertions.matrix_near(expected, actual, tolerance)
     * math.max(1, A:norm())
   local distance = (A - B):norm()
   local _, i, j = (A - B):abs():max()
-  local report = "the distance is %g, and %g is allowed; at (%d, %d), expected %.17g, got %.17g"
+  local report = "the distance is %g, and %g is allowed; at (%d, %d), expected %s, got %s"
   return distance <= allowed and distance < math.huge,
-    report:format(distance, allowed, i, j, A:get(i, j), B:get(i, j))
+    report:format(distance, allowed, i, j, printing.entry(A, i, j, 17), printing.entry(B, i, j, 17))
 end
 
 --- Whether f's value, prox and gradient agree around X, as peas.check tests it.

@@ -1,5 +1,7 @@
 --- peas.check: whether a function's value, prox and gradient agree with each other.
 local arguments = require "peas.arguments"
+local arrays = require "peas.matrix.arrays"
+local complex = require "peas.fn.complex"
 local expression = require "peas.expression"
 local points = require "peas.problem.point"
 local matrix = require "peas.matrix"
@@ -159,9 +161,12 @@ local checks = { steps = arguments.table, seed = arguments.integer(0) }
 ---@return boolean agree
 ---@return string report a line for each disagreement
 return function(f, X, options)
-  local variables = problem.is(f) and f.variables or nil
+  local variables = problem.is(f) and f.unknowns or nil
   f = variables and problem.plain(f) or node.check(f, "check: f")
-  X = variables and points.pack(variables, X, "check: X") or arguments.finite_matrix(X, "check: X")
+  X = variables and points.pack(variables, X, "check: X")
+    or arguments.any_finite_matrix(X, "check: X")
+  local field = complex.field_for(f, X)
+  f, X = complex.on_arrays(f, X, field), arrays.of(X, field)
   options = arguments.options(options, checks, "check")
   local seed, complaints = (options.seed or 1) * 1000, {}
   local probe = { f = f, X = X, size = X:norm() > 0 and X:norm() or 1 }

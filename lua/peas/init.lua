@@ -1,5 +1,6 @@
 --- peas: convex optimization over matrices by closed-loop time scaling.
 local core = require "peas.startup"
+require "peas.problem.divergence"
 
 ---@class peas
 local peas = {

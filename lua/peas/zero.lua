@@ -10,6 +10,7 @@ local merged = require "peas.merged"
 local methods = require "peas.solve.methods"
 local runs = require "peas.run"
 local solve_checks = require "peas.solve.options"
+local starts = require "peas.solve.start"
 
 ---@class peas.Operator a monotone operator A, by one of the first two fields
 ---@field resolvent? fun(X: peas.Matrix, step: number): peas.Matrix (I + step A)⁻¹ X
@@ -36,6 +37,7 @@ end
 ---@return peas.Function
 local function as_function(operator, start, counter)
   local call = operator.map or operator.resolvent
+  local check = start.complex and arguments.any_finite_matrix or arguments.finite_matrix
   local name = ("zero: what %s returns"):format(operator.map and "map" or "resolvent")
   return fn.custom {
     value = function()
@@ -43,8 +45,8 @@ local function as_function(operator, start, counter)
     end,
     [operator.map and "grad" or "prox"] = function(X, step)
       counter.calls = counter.calls + 1
-      local image = call(start.symmetric and core.mark_symmetric(X) or X, step)
-      return arguments.shaped(arguments.finite_matrix(image, name), name, start.rows, start.cols), 0
+      local image = call(start.symmetric and not X.complex and core.mark_symmetric(X) or X, step)
+      return arguments.shaped(check(image, name), name, start.rows, start.cols), 0
     end,
   }
 end
@@ -65,15 +67,16 @@ local function zero(operator, start, options)
   end
   -- A run that goes on from an earlier one measures its residual as that one did.
   local earlier = runs.is(start) and getmetatable(start).first_residual or nil
-  start = arguments.finite_matrix(runs.is(start) and start.x or start, "zero: start")
+  start = arguments.any_finite_matrix(runs.is(start) and start.x or start, "zero: start")
   options = arguments.options(options, CHECKS, "zero")
   if (options.method or "auto") == "auto" then
     local adaptive = not methods.is_tuned(options) and not options.step
     options = merged({ normalize = true, adaptive = adaptive }, options, { method = "peas" })
   end
   local counter = { calls = 0 }
-  local f = as_function(operator, start, counter)
-  local form = forms.new(f, { matrix = start }, { method = options.method, spectral = false })
+  local from = { matrix = start }
+  local f = starts.on_arrays(from, as_function(operator, start, counter))
+  local form = forms.new(f, from, { method = options.method, spectral = false })
   local build, method = Builder.new(options, began), methods.by_name[options.method](form, options)
   local run = build:loop(core.solve, {
     statement = form.statement,

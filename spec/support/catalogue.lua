@@ -125,10 +125,12 @@ end
 -- A list of { name, make(m, n) }. `make` gives nil for a shape that the entry does not take.
 local entries = {}
 for name, constructor in pairs(fn) do
-  entries[name] = function(m, n)
+  local function make(m, n)
     local f = constructor(arguments_for(name, catalogue.parameters(constructor), 1, m, n))
     return (m == n or f.family ~= "eigenvalues") and f or nil
   end
+  -- The functions of two arguments have a suite of their own.
+  entries[name] = getmetatable(make(2, 2)) == Function and make or nil
 end
 catalogue.entries = sorted(entries)
 

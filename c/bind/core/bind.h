@@ -72,6 +72,7 @@ void peas_open_arithmetic(lua_State *L);
 void peas_open_matrix(lua_State *L);
 void peas_open_entries(lua_State *L);
 void peas_open_factor(lua_State *L);
+void peas_open_complex(lua_State *L);
 void peas_open_pairwise(lua_State *L);
 void peas_open_sparse(lua_State *L);
 void peas_open_sparse_algebra(lua_State *L);

@@ -69,6 +69,7 @@ int luaopen_peas_core(lua_State *L) {
 
     peas_open_error(L);
     peas_open_constructors(L);
+    peas_open_complex(L);
     peas_open_pairwise(L);
     peas_open_sparse(L);
     peas_open_sparse_algebra(L);

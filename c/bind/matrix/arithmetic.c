@@ -218,6 +218,7 @@ DEFERRING(subtract, "__sub")
 DEFERRING(multiply, "__mul")
 DEFERRING(divide, "__div")
 DEFERRING(hadamard, "hadamard")
+DEFERRING(quotient, "quotient")
 DEFERRING(dot, "dot")
 
 void peas_open_arithmetic(lua_State *L) {
@@ -233,7 +234,7 @@ void peas_open_arithmetic(lua_State *L) {
 void peas_open_entries(lua_State *L) {
     static const luaL_Reg methods[] = {
         {"hadamard", deferring_hadamard},
-        {"quotient", quotient},
+        {"quotient", deferring_quotient},
         {"at_least", at_least},
         {"at_most", at_most},
         {"greater", greater},

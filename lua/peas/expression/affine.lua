@@ -3,8 +3,10 @@
 local arguments = require "peas.arguments"
 local core = require "peas.core"
 local formula = require "peas.expression.formula"
+local arrays = require "peas.matrix.arrays"
 local linear = require "peas.expression.linear"
 local operand = require "peas.matrix.operand"
+local set = require "peas.set"
 local stage = require "peas.expression.stage"
 
 ---@alias peas.Operand peas.Expression|peas.Data|number
@@ -13,8 +15,10 @@ local stage = require "peas.expression.stage"
 ---@class peas.Expression
 ---@field rows integer
 ---@field cols integer
----@field symmetric boolean whether its value is sure to be symmetric
+---@field complex boolean
+---@field symmetric boolean whether its value is sure to be symmetric, or if complex Hermitian
 ---@field variables peas.Expression[] in order of creation; each access makes a new list
+---@field unknowns peas.Expression[] the same, with the real array in the place of a complex one
 ---@field constant? peas.Matrix its value where all variables are zero, as a copy; nil for zero
 ---@field id? integer of a variable; later ones have larger ids
 ---@field name? string of a variable
@@ -36,12 +40,13 @@ local Expression = { __name = "peas.Expression", __overloads = {} }
 ---@field constant? peas.Matrix
 ---@field text peas.Formula
 ---@field leaf? peas.Linear of a variable
----@field transpose? peas.Affine the expression that this was made from by `t`
+---@field transpose? peas.Affine the expression that this was made from by `t`, or if complex by `h`
+---@field middle? peas.Expression the Hermitian e, if this is `left` e or e `right`
 
 local affine = { Expression = Expression }
 
 local STATE = {}
-local PUBLIC = { rows = true, cols = true, symmetric = true, id = true, name = true }
+local PUBLIC = set { "rows", "cols", "symmetric", "id", "name", "outer", "field" }
 
 ---@param value any
 ---@return boolean
@@ -59,7 +64,13 @@ function affine.state(e)
   return rawget(e, STATE)
 end
 
---- The expression of a state, whose constant may come in any shape and is not copied.
+---@param state peas.Affine
+---@return peas.Expression
+function affine.wrap(state)
+  return setmetatable({ [STATE] = state }, Expression)
+end
+
+--- The expression of a real state, whose constant may come in any shape and is not copied.
 ---@param state peas.Affine
 ---@return peas.Expression
 function affine.new(state)
@@ -73,7 +84,7 @@ function affine.new(state)
     constant = constant:reshape(state.rows, state.cols)
     state.constant = state.symmetric and constant:sym() or constant
   end
-  return setmetatable({ [STATE] = state }, Expression)
+  return affine.wrap(state)
 end
 
 --- The state of x with another constant and text.
@@ -129,13 +140,24 @@ function affine.union(a, b)
   return #all == 0 and a or table.move(a, done + 1, #a, #all + 1, all)
 end
 
---- The variables of any number of things that have some, in order of creation.
----@param list { variables: peas.Expression[] }[]
+--- The variables that the user made for these unknowns.
+---@param unknowns peas.Expression[]
 ---@return peas.Expression[]
-function affine.variables_of(list)
+function affine.as_written(unknowns)
+  local variables = {}
+  for k, v in ipairs(unknowns) do
+    variables[k] = v[STATE].outer or v
+  end
+  return variables
+end
+
+--- The unknowns of any number of things that have some, in order of creation.
+---@param list { unknowns: peas.Expression[] }[]
+---@return peas.Expression[]
+function affine.unknowns_of(list)
   local all, ids = {}, {}
   for i = 1, #list do
-    local own = list[i].variables
+    local own = list[i].unknowns
     for k = 1, #own do
       local variable = own[k]
       if not ids[variable] then
@@ -149,28 +171,19 @@ function affine.variables_of(list)
   return all
 end
 
---- A finite matrix, dense or sparse.
----@param value any
----@param name string
----@return peas.Data
-function affine.data(value, name)
-  if not core.is_sparse(operand.data(value, name)) then
-    return arguments.finite_matrix(value, name)
-  elseif not value:is_finite() then
-    local rows, cols, values = value:triplets()
-    local size, k = values:abs():max()
-    local found = size == size and "Inf" or "NaN"
-    arguments.fail("%s must be finite, but entry (%d, %d) is %s", name, rows[k], cols[k], found)
-  end
-  return value
-end
-
 function Expression.__index(e, key)
   local state = affine.state(e)
   if PUBLIC[key] then
     return state[key]
+  elseif key == "unknowns" then
+    return state.variables
   elseif key == "variables" then
-    return table.move(state.variables, 1, #state.variables, 1, {})
+    return affine.as_written(state.variables)
+  elseif key == "complex" then
+    return state.complex or false
+  elseif key == "constant" and state.complex then
+    local array, field = require("peas.expression.pair").array(e)
+    return arrays.matrix(array.constant, field)
   elseif key == "constant" then
     return state.constant and state.constant:copy()
   elseif type(key) == "number" then

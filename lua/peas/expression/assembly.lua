@@ -21,7 +21,7 @@ local Expression = affine.Expression
 local function stack(list, operation)
   local count, any_sparse = 0, false
   for k, A in ipairs(list) do
-    count = count + operand.count(affine.data(A, ("%s: item %d"):format(operation, k)))
+    count = count + operand.count(operand.any_finite(A, ("%s: item %d"):format(operation, k)))
     any_sparse = any_sparse or core.is_sparse(A)
   end
   local size = 1.0 * #list * list[1].rows * list[1].cols
@@ -74,24 +74,6 @@ function Expression.__overloads.kron(a, b)
   return affine.new(affine.image(x, result, stage.sparse(S)))
 end
 
---- Whether each block has its transpose in the mirrored place.
----@param placed peas.Block[] with checked operands as values
----@return boolean
-local function is_symmetric(placed)
-  local at = {}
-  for _, block in ipairs(placed) do
-    at[block.top << 32 | block.left] = block
-  end
-  for _, block in ipairs(placed) do
-    local mirror = at[block.left << 32 | block.top]
-    local fits = mirror and mirror.rows == block.cols and mirror.cols == block.rows
-    if not (fits and symmetry.mirrors(block.value, mirror.value)) then
-      return false
-    end
-  end
-  return true
-end
-
 function Expression.__overloads.block(placed, rows, cols)
   local size, constants, texts = operand.size(rows, cols), {}, {}
   local result = { rows = rows, cols = cols, variables = {}, linear = { size = size } }
@@ -107,7 +89,7 @@ function Expression.__overloads.block(placed, rows, cols)
     constants[#constants + 1] = block.value ~= 0 and block or nil
   end
   result.constant = #constants > 0 and blocks.assemble(constants, rows, cols, false) or nil
-  result.symmetric = rows == cols and is_symmetric(placed)
+  result.symmetric = rows == cols and symmetry.of_blocks(placed)
   result.text = formula.call("block", texts)
   return affine.new(result)
 end

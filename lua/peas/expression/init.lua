@@ -1,53 +1,69 @@
---- Variables, and what a solver needs to know of the affine expressions in them.
+--- Variables, and what a solver needs to know of the affine expressions in them. But for `value`,
+--- these functions take real expressions, such as the `array` of a complex one.
 require "peas.matrix"
 local affine = require "peas.expression.affine"
 local arguments = require "peas.arguments"
 local blocks = require "peas.matrix.blocks"
 local core = require "peas.core"
 local formula = require "peas.expression.formula"
+local arrays = require "peas.matrix.arrays"
 local linear = require "peas.expression.linear"
 local operand = require "peas.matrix.operand"
+local pair = require "peas.expression.pair"
+local set = require "peas.set"
 local stage = require "peas.expression.stage"
-require "peas.expression.arithmetic"
-require "peas.expression.assembly"
-require "peas.expression.custom"
+require "peas.expression.complex"
+require "peas.expression.conjugation"
 require "peas.expression.misuse"
-require "peas.expression.parts"
 
 local expression = { Expression = affine.Expression, is = affine.is, union = affine.union }
+expression.array, expression.as_written = pair.array, affine.as_written
 
 --- How far an entry of A Aᵀ y may be from κ y in a tight frame, as a share of κ.
 local FRAME_TOLERANCE = 1e-11
 
-local OPTIONS = { symmetric = arguments.boolean, name = arguments.string }
+---@alias peas.VariableType "symmetric"|"hermitian"|"complex"
+local TYPES = set { "symmetric", "hermitian", "complex" }
+local OPTIONS = { name = arguments.string }
+for name in pairs(TYPES) do
+  OPTIONS[name] = arguments.boolean
+end
 local created = 0
 
---- An unknown matrix. `variable(n)` is a vector, and `variable(n, "symmetric")` is n×n.
+--- An unknown matrix. `variable(n)` is a vector, and a symmetric or Hermitian one is n×n.
 ---@param rows integer
 ---@param cols? integer
----@param options? "symmetric"|{symmetric?: boolean, name?: string}
+---@param options? peas.VariableType|table<peas.VariableType|"name", boolean|string>
 ---@return peas.Expression
----@overload fun(n: integer, options: "symmetric"|table): peas.Expression
+---@overload fun(n: integer, options: string|table): peas.Expression
 function expression.variable(rows, cols, options)
-  if options == nil and (cols == "symmetric" or type(cols) == "table") then
+  if options == nil and (TYPES[cols] or type(cols) == "table") then
     cols, options = nil, cols
   end
-  if options ~= nil and options ~= "symmetric" and type(options) ~= "table" then
-    local format = 'variable: the third argument must be "symmetric" or a table of options, got %s'
+  if options ~= nil and not TYPES[options] and type(options) ~= "table" then
+    local format = 'variable: the third argument must be "symmetric", "hermitian", "complex" or'
+      .. " a table of options, got %s"
     arguments.fail(format, operand.describe(options))
   end
-  options = options == "symmetric" and { symmetric = true }
+  options = TYPES[options] and { [options] = true }
     or arguments.options(options, OPTIONS, "variable")
-  rows = operand.index(rows, "variable: rows", operand.MAX_ENTRIES)
-  cols = cols == nil and (options.symmetric and rows or 1)
-    or operand.index(cols, "variable: cols", operand.MAX_ENTRIES)
-  if options.symmetric and rows ~= cols then
-    arguments.fail("a symmetric variable must be square, got %dx%d", rows, cols)
+  local field = options.hermitian and "folded" or options.complex and "interleaved" or nil
+  local square = options.hermitian and "Hermitian" or options.symmetric and "symmetric"
+  if field and options.symmetric then
+    arguments.fail('variable: a symmetric variable is real; the complex kind is "hermitian"')
   end
-  local leaf = { size = operand.size(rows, cols) }
+  rows = operand.index(rows, "variable: rows", operand.MAX_ENTRIES)
+  cols = cols == nil and (square and rows or 1)
+    or operand.index(cols, "variable: cols", operand.MAX_ENTRIES)
+  if square and rows ~= cols then
+    arguments.fail("a %s variable must be square, got %dx%d", square, rows, cols)
+  end
+  local height = field == "interleaved" and 2 * rows or rows
+  local leaf = { size = operand.size(height, cols) }
   created = created + 1
   local state = {
-    rows = rows,
+    rows = height,
+    field = field,
     cols = cols,
     symmetric = options.symmetric,
     id = created,
@@ -57,7 +73,20 @@ function expression.variable(rows, cols, options)
   }
   leaf.variable = affine.new(state)
   state.variables, state.text = { leaf.variable }, formula.atom(leaf.variable)
-  return leaf.variable
+  if field then
+    state.outer = pair.of_array(leaf.variable, field, state.text)
+    affine.state(state.outer).id, affine.state(state.outer).name = state.id, state.name
+  end
+  return state.outer or leaf.variable
+end
+
+--- A new variable for the matrices of this shape whose arrays are in this field.
+---@param shape peas.Shaped
+---@param field? peas.Field
+---@return peas.Expression
+function expression.variable_in(shape, field)
+  local kind = field and (field == "folded" and "hermitian" or "complex")
+  return expression.variable(shape.rows, shape.cols, kind)
 end
 
 --- e without its constant.
@@ -157,10 +186,14 @@ end
 
 --- The value of e. That of a symmetric variable is symmetrised first.
 ---@param e peas.Expression
----@param values table<peas.Expression, peas.Matrix>
----@return peas.Matrix
+---@param values table<peas.Expression, peas.Matrix> by unknown
+---@return peas.Matrix|peas.Complex
 function expression.value(e, values)
   local x = affine.state(e)
+  if x.complex then
+    local array, field = pair.array(e)
+    return arrays.matrix(expression.value(array, values), field)
+  end
   arguments.table(values, "the values")
   local all = expression.pack(x.variables, function(v)
     local V = matrix_like(values[v], "the value of " .. v.name, v)
@@ -237,7 +270,7 @@ end
 ---@param e peas.Expression
 ---@return peas.Expression
 function expression.unrestricted(e)
-  local v = e.variables[1]
+  local v = e.unknowns[1]
   return v.symmetric and expression.substitute(e, v, expression.variable(v.rows, v.cols)) or e
 end
 

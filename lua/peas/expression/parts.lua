@@ -188,6 +188,16 @@ function Expression:entries(mask)
   return gathered(x, places, call("entries", x, mask))
 end
 
+--- `partial_trace` traces out some systems of a product space whose dimensions are `dims`, and
+--- `partial_transpose` transposes them.
+for _, name in ipairs { "partial_trace", "partial_transpose" } do
+  Expression[name] = function(e, dims, systems)
+    local x = affine.state(e)
+    local S, order = structure[name](dims, systems, x)
+    return mapped(x, S, order, call(name, x), x.symmetric)
+  end
+end
+
 function overloads.diag(e)
   local x = affine.state(e)
   local n = operand.length(x, "diag")

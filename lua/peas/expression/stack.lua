@@ -14,7 +14,7 @@ local MOST_ENTRIES, MOST_NONZEROS = 32, 4096
 ---@class peas.Layer
 ---@field rows integer
 ---@field cols integer
----@field variables peas.Expression[]
+---@field unknowns peas.Expression[]
 ---@field [integer] peas.Sparse the matrix on each of them
 ---@field constant? peas.Matrix a vector
 ---@field multiple_of? peas.Expression the variable v, if the linear part is c v
@@ -41,7 +41,7 @@ function stack.layer(e)
   end
   local layer = core.map_nonzeros(map, sizes, MOST_NONZEROS)
   if layer then
-    layer.rows, layer.cols, layer.variables = x.rows, x.cols, x.variables
+    layer.rows, layer.cols, layer.unknowns = x.rows, x.cols, x.variables
     layer.constant = x.constant
       and (x.cols == 1 and x.constant or x.constant:reshape(map.outputs, 1))
     layer.multiple_of = expression.identity_of(e)
@@ -55,14 +55,14 @@ end
 ---@param length? integer of the columns of the result, which is a vector by default
 ---@return peas.Expression
 function stack.join(layers, factors, length)
-  local variables, pieces_of, constants, size = affine.variables_of(layers), {}, {}, 0
+  local variables, pieces_of, constants, size = affine.unknowns_of(layers), {}, {}, 0
   for _, v in ipairs(variables) do
     pieces_of[v] = { count = 0 }
   end
   for i, layer in ipairs(layers) do
     local factor, constant = factors[i], layer.constant
     for k = 1, #layer do
-      local pieces = pieces_of[layer.variables[k]]
+      local pieces = pieces_of[layer.unknowns[k]]
       pieces[#pieces + 1] = { factor == 1 and layer[k] or factor * layer[k], size, 0 }
       pieces.count = pieces.count + layer[k].count
     end

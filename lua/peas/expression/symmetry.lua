@@ -7,17 +7,38 @@ local symmetry = {}
 --- Only sums this short are searched for terms that mirror each other, since that compares data.
 local MOST_TERMS = 4
 
---- Whether a = bᵀ for sure. Each is the state of an expression, a matrix or a number.
+--- Whether a = bᴴ for sure. Each is the state of an expression, a matrix or a number.
 ---@param a peas.Affine|peas.Data|number
 ---@param b peas.Affine|peas.Data|number
 ---@return boolean
 function symmetry.mirrors(a, b)
   if type(a) == "table" and type(b) == "table" then
+    if a.middle and a.middle == b.middle then
+      return symmetry.mirrors(a.left, b.right) and symmetry.mirrors(a.right, b.left)
+    end
     return a.transpose == b or b.transpose == a or a == b and a.symmetric == true
-  elseif operand.is_data(a) and operand.is_data(b) then
-    return operand.is_transpose(a, b)
+  elseif type(a) == "userdata" and type(b) == "userdata" then
+    return operand.is_adjoint(a, b)
   end
   return a == b
+end
+
+--- Whether each block has its transpose in the mirrored place.
+---@param placed peas.Block[] with checked operands as values
+---@return boolean
+function symmetry.of_blocks(placed)
+  local at = {}
+  for _, block in ipairs(placed) do
+    at[block.top << 32 | block.left] = block
+  end
+  for _, block in ipairs(placed) do
+    local mirror = at[block.left << 32 | block.top]
+    local fits = mirror and mirror.rows == block.cols and mirror.cols == block.rows
+    if not (fits and symmetry.mirrors(block.value, mirror.value)) then
+      return false
+    end
+  end
+  return true
 end
 
 --- Whether two dense factors, each of which may be absent, are equal.
@@ -70,7 +91,7 @@ function symmetry.of_products(x)
     holds = holds and imbalance(term, x.linear) == 0
   end
   local constant = holds and x.constant and x.constant:reshape(x.rows, x.cols)
-  return holds and (not constant or operand.is_transpose(constant, constant))
+  return holds and (not constant or operand.is_adjoint(constant, constant))
 end
 
 return symmetry

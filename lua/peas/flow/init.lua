@@ -1,5 +1,7 @@
 --- peas.flow: integrates one of the paper's differential equations, or one of the user's.
 local arguments = require "peas.arguments"
+local arrays = require "peas.matrix.arrays"
+local complex = require "peas.fn.complex"
 local core = require "peas.core"
 local new_review = require "peas.flow.review"
 local new_stepper = require "peas.flow.stepper"
@@ -121,14 +123,14 @@ end
 ---@param options peas.FlowOptions
 ---@return peas.FlowRun
 local function flow(f, start, options)
-  if problem.is(f) then
-    local plain, point = variables.plain(f, start)
-    return variables.run(flow(plain, point, options), f.variables[1])
+  local began, given = core.clock(), spectrum.is(start) and start or nil
+  local v = problem.is(f) and f.unknowns[1]
+  if v then
+    f, start = variables.plain(f, start)
+  else
+    node.require(node.check(f, "flow: f"), "has_grad", "flow")
+    start = given and given.matrix or arguments.any_finite_matrix(start, "flow: start")
   end
-  local began = core.clock()
-  node.require(node.check(f, "flow: f"), "has_grad", "flow")
-  local given = spectrum.is(start) and start or nil
-  start = given and given.matrix or arguments.finite_matrix(start, "flow: start")
   arguments.shaped(
     start,
     "flow: start",
@@ -140,10 +142,13 @@ local function flow(f, start, options)
   elseif f.symmetric and f(start) == math.huge then
     arguments.fail("flow: f has no gradient at the start, which lies outside its domain")
   end
+  local field = complex.field_for(f, start, true)
+  f, start = complex.on_arrays(f, start, field), arrays.of(start, field)
   local system, o = read_options(options, start)
   local allowed = system.spectral == true or system.spectral and system.spectral(o)
   local space = allowed and o.spectral ~= false and spectrum.find(f, start, given, true) or nil
-  local g = objective.new(f, start, space)
+  local g = objective.new(f, start, space, field or v and v.field or nil)
+  o.velocity = o.velocity and g:array(start, o.velocity, "flow: velocity")
   o.deadline = began + o.max_seconds
   o.keeps_symmetry = f.scripted and not space and start.symmetric and start.rows > 1
 
@@ -190,7 +195,7 @@ local function flow(f, start, options)
 
   local x, y = points(system, last, o)
   local answer = g:rebuild(x)
-  return run.new {
+  local result = run.new {
     x = answer,
     y = not rawequal(x, y) and g:rebuild(y) or answer,
     value = objective.try(g, x) or math.huge,
@@ -208,6 +213,7 @@ local function flow(f, start, options)
     path = path,
     seconds = core.clock() - began,
   }
+  return v and variables.run(result, v) or result
 end
 
 ---@class peas.flow

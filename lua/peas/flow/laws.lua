@@ -26,14 +26,6 @@ local laws = {}
 --- G = 0 would make τ̇ infinite. At this τ̇/τ, t stands still all the same.
 local FASTEST = 1e80
 
----@param X peas.Matrix
----@param value any
----@param name string
----@return peas.Matrix value
-function laws.like(X, value, name)
-  return arguments.shaped(arguments.matrix(value, name), name, X.rows, X.cols)
-end
-
 --- τ(t) and τ̇(t). A missing derivative comes from a difference of order 4 that looks only ahead,
 --- because τ need not exist before t0.
 ---@param t number
@@ -136,15 +128,15 @@ function laws.damping(t, state, gradient, f, o)
   end
   local force = o.damping {
     t = t,
-    x = state.x:copy(),
-    velocity = state.u:copy(),
-    gradient = gradient:copy(),
+    x = f:shown(state.x),
+    velocity = f:shown(state.u),
+    gradient = f:shown(gradient),
     hessian = function(V)
-      return f:hessian(state.x, laws.like(state.x, V, "hessian: V"))
+      return f:shown(f:hessian(state.x, f:array(state.x, V, "hessian: V")))
     end,
   }
   return type(force) == "number" and force * state.u
-    or laws.like(state.x, force, "what damping returns")
+    or f:array(state.x, force, "what damping returns")
 end
 
 --- −(λ I + β ∇²f(x))⁻¹ ∇f(x), by conjugate gradients.

@@ -1,5 +1,7 @@
 --- The function as a system sees it: on the spectrum where that applies, and with numerical
 --- trouble told apart from mistakes in a script.
+local arguments = require "peas.arguments"
+local arrays = require "peas.matrix.arrays"
 local core = require "peas.core"
 local lower = require "peas.fn.lower"
 local matrix = require "peas.matrix"
@@ -8,6 +10,7 @@ local matrix = require "peas.matrix"
 ---@field evaluations integer of the gradient
 ---@field private f peas.Function
 ---@field private space? peas.Spectrum
+---@field private field? peas.Field in which its points are arrays
 ---@field private symmetric boolean
 ---@field private operator? peas.Operator
 ---@operator call(peas.Matrix): number
@@ -114,12 +117,32 @@ function Objective:hessian(X, V)
   return product
 end
 
+--- A new matrix of the user's for an array.
+---@param X peas.Matrix
+---@return peas.Matrix|peas.Complex
+function Objective:shown(X)
+  return self.field and arrays.matrix(X, self.field) or X:copy()
+end
+
+--- The array of a matrix of the user's, which must be like the array X.
+---@param X peas.Matrix
+---@param value any
+---@param name string
+---@return peas.Matrix
+function Objective:array(X, value, name)
+  local rows = self.field == "interleaved" and X.rows // 2 or X.rows
+  value = (self.field and arguments.any_matrix or arguments.matrix)(value, name)
+  return arrays.of(arguments.shaped(value, name, rows, X.cols), self.field)
+end
+
 --- The user's matrix for a point of the state.
 ---@param point peas.Matrix
 ---@return peas.Matrix
 function Objective:rebuild(point)
   point = self.space and self.space:rebuild(point) or point:copy()
-  if self.f.symmetric then
+  if self.field then
+    return self:shown(point)
+  elseif self.f.symmetric then
     return point:sym()
   end
   return self.symmetric and core.mark_symmetric(point) or point
@@ -160,11 +183,13 @@ end
 ---@param f peas.Function
 ---@param start peas.Matrix
 ---@param space? peas.Spectrum
+---@param field? peas.Field
 ---@return peas.flow.Objective
-function objective.new(f, start, space)
+function objective.new(f, start, space, field)
   return setmetatable({
     f = space and space:reduce(f) or f,
     space = space,
+    field = field,
     symmetric = f.symmetric or start.symmetric,
     evaluations = 0,
   }, Objective)

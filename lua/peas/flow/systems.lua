@@ -56,8 +56,7 @@ end
 ---@param o table
 ---@return peas.flow.State
 local function inertial_start(x, f, o)
-  local velocity = o.velocity and arguments.shaped(o.velocity, "flow: velocity", x.rows, x.cols)
-  return { x = x, u = (velocity or 0) + (o.beta or 0) * f:grad(x) }
+  return { x = x, u = (o.velocity or 0) + (o.beta or 0) * f:grad(x) }
 end
 
 --- ẋ + ∇f(x) = g(t)
@@ -68,7 +67,7 @@ systems.steepest_descent = {
     return { x = x }
   end,
   rates = function(t, state, f, o)
-    local g = o.perturbation and laws.like(state.x, o.perturbation(t), "what perturbation returns")
+    local g = o.perturbation and f:array(state.x, o.perturbation(t), "what perturbation returns")
     return { x = (g or 0) - f:grad(state.x) }
   end,
 }
@@ -179,7 +178,7 @@ systems.song_jiang_ma = {
 --- ẍ + (α/t) ẋ + β ∇²f(x) ẋ + ∇f(x) = 0
 systems.su_boyd_candes = {
   defaults = { alpha = 3, beta = 0 },
-  checks = { alpha = positive, beta = nonnegative, velocity = arguments.finite_matrix },
+  checks = { alpha = positive, beta = nonnegative, velocity = arguments.any_finite_matrix },
   spectral = has_no_matrices,
   start = function(x, f, o)
     if o.velocity and o.velocity:norm() > 0 then
@@ -199,7 +198,7 @@ systems.su_boyd_candes = {
 --- ẍ + damping ẋ + ∇f(x) = 0
 systems.heavy_ball = {
   defaults = { damping = 1 },
-  checks = { damping = positive, velocity = arguments.finite_matrix },
+  checks = { damping = positive, velocity = arguments.any_finite_matrix },
   spectral = has_no_matrices,
   start = inertial_start,
   rates = function(_, state, f, o)
@@ -209,7 +208,7 @@ systems.heavy_ball = {
 
 --- ẍ + 𝒢(ẋ, ∇f(x), ∇²f(x)) + ∇f(x) = 0, by default with 𝒢 = ‖ẋ‖^(r−2) ẋ.
 systems.adige = {
-  checks = { r = above(1), damping = arguments.callback, velocity = arguments.finite_matrix },
+  checks = { r = above(1), damping = arguments.callback, velocity = arguments.any_finite_matrix },
   spectral = has_no_matrices,
   start = function(x, f, o)
     if o.r and o.damping then
@@ -230,7 +229,7 @@ systems.levenberg_marquardt = {
     gamma = above(1),
     beta = positive,
     inertial = arguments.boolean,
-    velocity = arguments.finite_matrix,
+    velocity = arguments.any_finite_matrix,
   },
   spectral = has_no_matrices,
   start = function(x, f, o)

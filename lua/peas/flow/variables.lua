@@ -9,17 +9,17 @@ local spectrum = require "peas.spectrum"
 
 local variables = {}
 
---- The plain function of a problem in one variable, and the start as a matrix.
+--- The plain function of a problem in one variable, and the start as its array.
 ---@param f peas.Problem
 ---@param start peas.Point|peas.Spectrum
 ---@return peas.Function
----@return peas.Matrix|peas.Spectrum
+---@return peas.Matrix
 function variables.plain(f, start)
-  local v = f.variables[1]
-  if f.variables[2] then
+  local v = f.unknowns[1]
+  if f.unknowns[2] then
     local format = "flow needs a function of one variable, and %s has %d;"
       .. " take them as slices of one variable"
-    arguments.fail(format, f, #f.variables)
+    arguments.fail(format, f, #f.unknowns)
   end
   local g, given = problem.plain(f), spectrum.is(start) and start.matrix or start
   node.require(g, "has_grad", "flow")
@@ -27,8 +27,7 @@ function variables.plain(f, start)
     -- As a function of the symmetric part, it has a gradient that keeps the path symmetric.
     g = problem.reduced(g:at(expression.variable(v.rows, v.cols):sym())).f
   end
-  local X = points.pack(f.variables, given, "flow: start")
-  return g, X == given and start or X
+  return g, points.pack(f.unknowns, given, "flow: start")
 end
 
 --- The run of the plain function as a run of the problem.
@@ -39,10 +38,10 @@ function variables.run(result, v)
   result.x, result.y = points.unpack({ v }, result.x), points.unpack({ v }, result.y)
   return run.new(result, nil, {
     at = function(self, e)
-      if not expression.is(e) or e.variables[2] or e.variables[1] ~= v then
+      if not expression.is(e) or e.unknowns[2] or e.unknowns[1] ~= v then
         arguments.fail("at needs an expression in %s, got %s", v, arguments.describe(e))
       end
-      return expression.value(e, { [v] = self.x })
+      return points.at({ v }, self.x, e)
     end,
   })
 end

@@ -39,7 +39,13 @@ end
 --- singular values are the eigenvalues' sizes, so an eigenvalue function absorbs them all.
 ---@param list peas.Function[]
 local function merge_spectral(list)
-  local family, free_skew
+  local family, free_skew, field
+  for _, f in ipairs(list) do
+    field = field or f.family and f.layout
+  end
+  local others = take(list, function(f)
+    return field and f.layout ~= field and f.family and f.family ~= "radial"
+  end)
   for _, f in ipairs(list) do
     local of_eigenvalues = f.kind == "spectral_lift" and not f.singular
     if of_eigenvalues and not f.free_skew then
@@ -65,9 +71,11 @@ local function merge_spectral(list)
     end
     local inner = addition.simplify(reduced)
     local lift = { inner = inner, singular = family == "singular_values", free_skew = free_skew }
+    lift.field = field
     merged = { merge(list, node.new("spectral_lift", lift), merged) }
   end
   list[#list + 1] = merged[1]
+  table.move(others, 1, #others, #list + 1, list)
 end
 
 --- Takes the separable functions that pass from the list, and returns their sum.

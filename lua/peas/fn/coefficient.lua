@@ -1,12 +1,13 @@
 --- Entrywise arithmetic on coefficients: a matrix, or a number that stands for every entry.
 local arguments = require "peas.arguments"
 local core = require "peas.core"
+local operand = require "peas.matrix.operand"
 
 local is_matrix = core.is_matrix
 
----@alias peas.Coefficient number|peas.Matrix
+---@alias peas.Coefficient number|peas.Matrix|peas.Complex only a slope or an origin is complex
 
-local coefficient = {}
+local coefficient = { is_complex = core.is_complex }
 
 ---@param a peas.Coefficient
 ---@return number
@@ -24,14 +25,17 @@ end
 ---@param a peas.Coefficient
 ---@return peas.Coefficient
 function coefficient.collapse(a)
-  local least = coefficient.least(a)
-  return least == coefficient.most(a) and least + 0.0 or a
+  local least = not core.is_complex(a) and coefficient.least(a)
+  return least and least == coefficient.most(a) and least + 0.0 or a
 end
 
---- Whether transposition leaves it as it is.
+--- Whether the conjugate transpose leaves it as it is.
 ---@param a peas.Coefficient
 ---@return boolean
 function coefficient.is_symmetric(a)
+  if core.is_complex(a) then
+    return operand.is_adjoint(a, a)
+  end
   return not is_matrix(a)
     or a.symmetric
     or a.rows == a.cols and core.mark_symmetric(a:copy()).symmetric
@@ -90,6 +94,15 @@ function coefficient.check(value, name, check)
   return value:copy()
 end
 
+--- The same for finite data, which may be complex.
+---@param value any
+---@param name string
+---@return peas.Coefficient
+function coefficient.data(value, name)
+  return core.is_complex(value) and arguments.any_finite_matrix(value, name):copy()
+    or coefficient.check(value, name, arguments.finite)
+end
+
 --- Checks a weight or a radius, which is 1 by default.
 ---@param value any
 ---@param name string
@@ -121,7 +134,7 @@ end
 ---@param letter string
 ---@return string
 function coefficient.text(a, letter)
-  return is_matrix(a) and letter or ("%g"):format(a)
+  return type(a) ~= "number" and letter or ("%g"):format(a)
 end
 
 return coefficient

@@ -1,5 +1,6 @@
 --- The catalogue's functions and sets of all entries of a matrix.
 local arguments = require "peas.arguments"
+local calculus = require "peas.fn.calculus"
 local coefficient = require "peas.fn.coefficient"
 local node = require "peas.fn.node"
 local operand = require "peas.matrix.operand"
@@ -29,11 +30,20 @@ end
 ---@return peas.Coefficient
 local function observed(data, weight, name)
   if type(data) == "userdata" and type(weight) ~= "number" then
-    coefficient.shape(name, arguments.matrix(data, name), weight)
+    coefficient.shape(name, arguments.any_matrix(data, name), weight)
     -- 0/0 keeps a hole that has a weight, and 0/1 fills the others.
     data = data:fill_missing(0 / (1 - weight:greater(0)))
   end
-  return coefficient.check(data, name, arguments.finite)
+  return coefficient.data(data, name)
+end
+
+--- The separable function that `form` gives about a centre. A complex one is a shift.
+---@param centre peas.Coefficient
+---@param form fun(centre: peas.Coefficient): table
+---@return peas.Function
+local function about(centre, form)
+  return coefficient.is_complex(centre) and calculus.move(separable.new(form(0)), 1, centre)
+    or separable.new(form(centre))
 end
 
 --- Σ weight |X|.
@@ -101,7 +111,7 @@ end
 ---@param C peas.Data|number
 ---@return peas.Function
 function fn.linear(C)
-  C = coefficient.check(operand.dense(C), "linear: C", arguments.finite)
+  C = coefficient.data(operand.dense(C), "linear: C")
   return named(separable.new { slope = C }, "⟨%s, $⟩", text(C, "C"))
 end
 
@@ -113,7 +123,9 @@ function fn.distance_sq(C, weight)
   weight =
     coefficient.check(weight == nil and 1 or weight, "distance_sq: weight", arguments.nonnegative)
   C = observed(C, weight, "distance_sq: C")
-  local f = separable.new { curvature = weight, centre = C }
+  local f = about(C, function(centre)
+    return { curvature = weight, centre = centre }
+  end)
   return named(f, "½ Σ %s ($ - %s)²", text(weight, "W"), text(C, "C"))
 end
 
@@ -154,10 +166,10 @@ function fn.fixed(mask, values)
   mask = arguments.finite_matrix(mask, "fixed: mask"):abs():greater(0)
   values = observed(values, mask, "fixed: values")
   local freedom = 1 / mask - 1
-  return named(
-    separable.new { lower = values - freedom, upper = values + freedom },
-    "{$ = V on a mask}"
-  )
+  local f = about(values, function(centre)
+    return { lower = centre - freedom, upper = centre + freedom }
+  end)
+  return named(f, "{$ = V on a mask}")
 end
 
 --- The set X ≥ 0, Σ X = r.

@@ -7,7 +7,7 @@ local arguments = require "peas.arguments"
 local fn = {}
 
 -- Every constructor refuses expressions, and arguments beyond its parameters.
-for _, file in ipairs { "entrywise", "losses", "vectors", "linear_maps", "spectral", "custom" } do
+for file in ("entrywise losses vectors linear_maps spectral divergences custom"):gmatch "%S+" do
   for name, constructor in pairs((require("peas.fn." .. file))) do
     local count = debug.getinfo(constructor, "u").nparams
     fn[name] = function(...)

@@ -3,6 +3,7 @@
 --- function is separable, so the prox costs two products at any step. A sparse map stays
 --- sparse, and its prox is an inner solve.
 local arguments = require "peas.arguments"
+local arrays = require "peas.matrix.arrays"
 local coefficient = require "peas.fn.coefficient"
 local core = require "peas.core"
 local expression = require "peas.expression"
@@ -76,10 +77,31 @@ end
 ---@return peas.Data A
 ---@return peas.Matrix B
 local function system(A, B, owner, name)
-  operand.finite(A, owner .. ": A")
+  operand.any_finite(A, owner .. ": A")
   name = owner .. ": " .. name
-  B = arguments.finite_matrix(type(B) == "number" and matrix.new { B } or operand.dense(B), name)
+  B =
+    arguments.any_finite_matrix(type(B) == "number" and matrix.new { B } or operand.dense(B), name)
   return matrix.is_sparse(A) and A or A:copy(), arguments.shaped(B, name, A.rows, B.cols):copy()
+end
+
+--- The function that `make` gives for real data. On complex matrices it is the same function of
+--- their interleaved arrays, where a real matrix of twice the order acts as A does.
+---@param make fun(A: peas.Data, B: peas.Matrix): peas.Function
+---@param A peas.AnyData
+---@param B peas.Matrix|peas.Complex
+---@return peas.Function
+local function in_either_field(make, A, B)
+  local function interleaved()
+    local real = matrix.kron(A:real(), matrix.eye(2))
+    local turn = matrix.new { { 0, -1 }, { 1, 0 } }
+    return make(
+      A.complex and real + matrix.kron(A:imag(), turn) or real,
+      arrays.of(B, "interleaved")
+    )
+  end
+  local f = (A.complex or B.complex) and interleaved()
+  return f and node.new("complex_data", { inner = f, formula = f.formula })
+    or node.changed(make(A, B), { interleaved = interleaved })
 end
 
 --- diag(v) A
@@ -118,9 +140,21 @@ local function least_norm(A, B)
   return V:slice(1, V.rows, 1, rank), sizes, reached:quotient(sizes), miss
 end
 
---- ½ Σ w (A X − B)², with one weight w for each row.
 ---@param A peas.Data
 ---@param B peas.Matrix
+---@return peas.Function
+local function least_squares(A, B)
+  local f = after_product({ curvature = 1, centre = B }, A, B.cols)
+  return factored(f, "½ ‖A $ - B‖²", not matrix.is_sparse(A) and function()
+    local V, sizes, solution, miss = least_norm(A, B)
+    local curvature = sizes and sizes:hadamard(sizes)
+    return V, { curvature = curvature, centre = solution, constant = miss * miss / 2 }
+  end)
+end
+
+--- ½ Σ w |A X − B|², with one weight w for each row.
+---@param A peas.AnyData
+---@param B peas.Matrix|peas.Complex
 ---@param weights? number|number[]|peas.Matrix 1 by default
 ---@return peas.Function
 function fn.least_squares(A, B, weights)
@@ -132,21 +166,8 @@ function fn.least_squares(A, B, weights)
     local roots = arguments.shaped(weights, "least_squares: weights", A.rows, 1):map(math.sqrt)
     A, B = scale_rows(roots, A), scale_rows(roots, B)
   end
-  local f = after_product({ curvature = 1, centre = B }, A, B.cols)
-  return factored(
-    f,
-    weights and "½ Σ w (A $ - B)²" or "½ ‖A $ - B‖²",
-    not matrix.is_sparse(A)
-      and function()
-        local V, sizes, solution, miss = least_norm(A, B)
-        return V,
-          {
-            curvature = sizes and sizes:hadamard(sizes),
-            centre = solution,
-            constant = miss * miss / 2,
-          }
-      end
-  )
+  local f = in_either_field(least_squares, A, B)
+  return weights and node.named(f, "½ Σ w (A $ - B)²") or f
 end
 
 --- Raises an error unless A X = b has a solution.
@@ -167,12 +188,10 @@ local function check_solvable(A, b)
   end
 end
 
---- The set A X = b.
 ---@param A peas.Data
----@param b peas.Matrix|number
+---@param b peas.Matrix
 ---@return peas.Function
-function fn.affine(A, b)
-  A, b = system(A, b, "affine", "b")
+local function affine(A, b)
   local dense = not matrix.is_sparse(A)
   if dense then
     check_solvable(A, b)
@@ -186,23 +205,40 @@ function fn.affine(A, b)
   return node.changed(f, { on_columns = true })
 end
 
+--- The set A X = b.
+---@param A peas.AnyData
+---@param b peas.Matrix|peas.Complex|number
+---@return peas.Function
+function fn.affine(A, b)
+  return in_either_field(affine, system(A, b, "affine", "b"))
+end
+
 --- The set ⟨A, X⟩ ≤ b.
----@param A peas.Data
+---@param A peas.AnyData
 ---@param b number
 ---@return peas.Function
 function fn.halfspace(A, b)
-  local length = operand.finite(A, "halfspace: A"):norm()
+  local length = operand.any_finite(A, "halfspace: A"):norm()
   arguments.finite(b, "halfspace: b")
   if length == 0 then
     arguments.fail("halfspace: A must not be zero")
+  end
+  A = matrix.is_sparse(A) and A or A:copy()
+  local function interleaved()
+    return fn.halfspace(arrays.of(A, "interleaved"), b)
+  end
+  local formula = ("{⟨A, $⟩ ≤ %g}"):format(b)
+  if A.complex then
+    return node.new("complex_data", { inner = interleaved(), formula = formula })
   end
   local normal = (A / length):reshape(A.rows * A.cols, 1)
   local f = behind(separable.new { upper = b }, function(X)
     return X:dot(A)
   end, A.rows, A.cols)
-  return factored(f, ("{⟨A, $⟩ ≤ %g}"):format(b), function()
+  f = factored(f, formula, function()
     return operand.dense(normal), { upper = b / length }
   end)
+  return node.changed(f, { interleaved = interleaved })
 end
 
 --- R with Rᵀ R = Q, from the eigenvalues of Q at a unit diagonal, where its units do not matter.
@@ -249,13 +285,10 @@ local function sparse_root(Q)
   return R or (dense_root(Q:dense(), "Q:dense():sym()"))
 end
 
---- ½ ⟨X, Q X⟩ + ⟨c, X⟩, for a positive semidefinite Q. Only Q's symmetric part counts.
----@param Q peas.Data
----@param c? peas.Matrix of the shape of X; by default a zero vector
+---@param Q peas.Data symmetric
+---@param c peas.Matrix
 ---@return peas.Function
-function fn.quadratic(Q, c)
-  arguments.shaped(operand.finite(Q, "quadratic: Q"), "quadratic: Q", Q.rows, Q.rows)
-  Q, c = system(Q:sym(), c == nil and matrix.zeros(Q.rows, 1) or c, "quadratic", "c")
+local function quadratic(Q, c)
   local dense = not matrix.is_sparse(Q)
   local R
   if dense then
@@ -275,6 +308,16 @@ function fn.quadratic(Q, c)
   end)
 end
 
+--- ½ ⟨X, Q X⟩ + ⟨c, X⟩, for a positive semidefinite Q. Only Q's self-adjoint part counts.
+---@param Q peas.AnyData
+---@param c? peas.Matrix|peas.Complex of the shape of X; by default a zero vector
+---@return peas.Function
+function fn.quadratic(Q, c)
+  arguments.shaped(operand.any_finite(Q, "quadratic: Q"), "quadratic: Q", Q.rows, Q.rows)
+  c = c == nil and matrix.zeros(Q.rows, 1) or c
+  return in_either_field(quadratic, system(Q:sym(), c, "quadratic", "c"))
+end
+
 --- Σ log(1 + exp(−label (A X))), with a row of A for each sample. It has a gradient and no prox of
 --- its own, and every method that splits a sum takes it.
 ---@param A peas.Data
@@ -283,7 +326,8 @@ end
 function fn.logistic(A, labels)
   A, labels =
     system(A, type(labels) == "table" and matrix.new(labels) or labels, "logistic", "labels")
-  local negative = labels:min() < 0 and -1 or 0
+  operand.data(A, "logistic: A")
+  local negative = arguments.matrix(labels, "logistic: labels"):min() < 0 and -1 or 0
   local signs = labels:map(function(label)
     if label ~= 1 and label ~= negative then
       arguments.fail("logistic: labels must be -1 and 1, or 0 and 1, got %g", label)

@@ -1,7 +1,7 @@
 --- The catalogue's losses of classification and of likelihood.
 local arguments = require "peas.arguments"
 local coefficient = require "peas.fn.coefficient"
-local matrix = require "peas.matrix"
+local core = require "peas.core"
 local node = require "peas.fn.node"
 local separable = require "peas.fn.kinds.separable"
 
@@ -30,7 +30,7 @@ end
 ---@param weight? number|peas.Matrix 1 by default
 ---@return peas.Function
 function fn.hinge(weight)
-  if matrix.is_matrix(weight) and weight:min() == -1 then
+  if core.is_matrix(weight) and weight:min() == -1 then
     arguments.fail(
       "hinge takes weights >= 0, not labels; write hinge():at(scores:hadamard(labels))"
     )

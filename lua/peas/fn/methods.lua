@@ -1,8 +1,10 @@
 --- What a user can do with a function.
 local addition = require "peas.fn.addition"
 local arguments = require "peas.arguments"
+local arrays = require "peas.matrix.arrays"
 local calculus = require "peas.fn.calculus"
 local coefficient = require "peas.fn.coefficient"
+local complex = require "peas.fn.complex"
 local core = require "peas.core"
 local lower = require "peas.fn.lower"
 local node = require "peas.fn.node"
@@ -25,7 +27,16 @@ local idle_shape = setmetatable({}, { __mode = "k" })
 ---@param step? number
 ---@return any, number?
 local function call(f, operation, X, step)
-  arguments.matrix(X, "X")
+  local field = complex.field_for(f, arguments.any_matrix(X, "X"))
+  if field then
+    local g = complex.on_arrays(f, X, field)
+    local result, value = call(g, operation, arrays.of(X, field), step)
+    if operation ~= "value" then
+      result = arrays.matrix(result, field, f.symmetric or X.symmetric)
+      arguments.value_after[result] = operation == "prox" and value or nil
+    end
+    return result, value
+  end
   local shape = X.rows << 32 | X.cols
   local operator = idle_shape[f] == shape and idle[f] or lower(f, X.rows, X.cols)
   idle[f] = nil
@@ -78,7 +89,7 @@ end
 ---@param C peas.Matrix|number
 ---@return peas.Function
 function Function:shift(C)
-  C = coefficient.check(C, "shift: C", arguments.finite)
+  C = coefficient.data(C, "shift: C")
   local argument = ("($ - %s)"):format(coefficient.text(C, "C"))
   return node.named(calculus.move(node.check(self, "f"), 1, C), "%s", node.at(self, argument))
 end

@@ -32,6 +32,9 @@ local merged = require "peas.merged"
 ---@field logarithmic? boolean a barrier in it falls without end along every ray of its domain
 ---@field unfolds? boolean it has maps or terms that a solve takes apart
 ---@field addends? peas.Function[] what was added up to give it
+---@field complex? boolean it has complex data, so it takes a real argument as a complex one
+---@field layout? peas.Field its spectrum is that of the complex matrix which has this array
+---@field interleaved? fun(): peas.Function its own form for interleaved arrays
 ---@field inner? peas.Function
 ---@field second? peas.Function
 ---@operator add(peas.Function|number): peas.Function
@@ -87,7 +90,13 @@ local function inherit(f)
   end
   f.family, f.symmetric, f.scripted = "radial", false, false
   f.entrywise, f.equality, f.logarithmic, f.unfolds = nil, nil, nil, nil
+  f.complex, f.layout = nil, nil
   for _, child in ipairs(children) do
+    if child.family ~= "radial" then
+      f.family = (f.family == "radial" or f.layout == child.layout) and f.family or nil
+      f.layout = child.layout
+    end
+    f.complex = f.complex or child.complex
     f.family, f.empty = common_family(f.family, child.family), f.empty or child.empty
     f.by_gradient = f.by_gradient or child.by_gradient
     f.symmetric, f.scripted = f.symmetric or child.symmetric, f.scripted or child.scripted
@@ -207,7 +216,7 @@ end
 ---@param f peas.Function
 ---@return boolean
 function node.needs_square(f)
-  return f.family == "eigenvalues" or f.family == "mixed" or f.symmetric
+  return not f.layout and (f.family == "eigenvalues" or f.family == "mixed") or f.symmetric
 end
 
 --- A spectral function as a function of the spectrum. With `skew`, the vector has a last coordinate

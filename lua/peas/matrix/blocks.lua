@@ -18,6 +18,7 @@ local blocks = {}
 local function is_block(value)
   return type(value) == "number"
     or operand.is_data(value)
+    or core.is_complex(value)
     or operand.overload(value, "block") ~= nil
 end
 
@@ -97,12 +98,16 @@ end
 ---@param placed peas.Block[]
 ---@param rows integer
 ---@param cols integer
----@param sparse boolean the type of the result
----@return peas.Data
+---@param sparse boolean the type of a real result
+---@return peas.AnyData
 function blocks.assemble(placed, rows, cols, sparse)
-  local pieces, count = {}, 0
+  local pieces, imaginary, count = {}, {}, 0
   for _, block in ipairs(placed) do
     local value = block.value
+    if core.is_complex(value) then
+      local re, im = core.parts(value)
+      value, imaginary[#imaginary + 1] = re, { im, block.top, block.left }
+    end
     if value ~= 0 then
       value = type(value) == "number" and core.ones(block.rows, block.cols) * value or value
       if sparse then
@@ -111,6 +116,10 @@ function blocks.assemble(placed, rows, cols, sparse)
       end
       pieces[#pieces + 1] = { value, block.top, block.left }
     end
+  end
+  if #imaginary > 0 then
+    local re = core.assemble_dense(rows, cols, pieces)
+    return core.from_parts(re, core.assemble_dense(rows, cols, imaginary))
   end
   return (sparse and core.assemble_sparse or core.assemble_dense)(rows, cols, pieces, count)
 end
@@ -122,7 +131,7 @@ end
 function blocks.alike(list, operation)
   for k = 1, #operand.list(list, operation .. ": the argument") do
     local name = ("%s: item %d"):format(operation, k)
-    operand.same_shape(list[1], operand.data(list[k], name), name)
+    operand.same_shape(list[1], operand.any(list[k], name), name)
   end
   return list
 end
@@ -135,6 +144,18 @@ function blocks.combined_by(y, list)
   if #blocks.alike(list, "combine") ~= operand.length(y, "combine") then
     local format = "combine: a %s vector needs %d matrices, got %d"
     arguments.fail(format, operand.shape(y), y.rows * y.cols, #list)
+  end
+  return list
+end
+
+--- The Kraus operators of a map on matrices like x, checked.
+---@param x peas.Shaped
+---@param list any
+---@return peas.AnyData[]
+function blocks.kraus_operators(x, list)
+  if blocks.alike(list, "kraus")[1].cols ~= operand.square(x, "kraus").rows then
+    local format = "kraus: a %s matrix needs operators with %d columns, got %s"
+    arguments.fail(format, operand.shape(x), x.rows, operand.shape(list[1]))
   end
   return list
 end

@@ -1,9 +1,11 @@
---- Dense and sparse matrices of doubles. The signatures of the methods that are written in C are in
+--- Dense, sparse and complex matrices. The signatures of the methods that are written in C are in
 --- meta/matrix.lua and meta/sparse.lua.
+local complex = require "peas.matrix.complex"
 local core = require "peas.startup"
 local operations = require "peas.matrix.operations"
 
 local matrix = {
+  complex = complex.new,
   new = core.new,
   zeros = core.zeros,
   ones = core.ones,
@@ -11,7 +13,6 @@ local matrix = {
   diag = core.diag,
   rand = core.rand,
   randn = core.randn,
-  is_matrix = core.is_matrix,
   sparse = core.sparse,
   is_sparse = core.is_sparse,
   block = operations.block,
@@ -20,10 +21,17 @@ local matrix = {
   toeplitz = operations.toeplitz,
 }
 
+--- Whether a value is a dense matrix, real or complex.
+---@param value any
+---@return boolean
+function matrix.is_matrix(value)
+  return core.is_matrix(value) or core.is_complex(value)
+end
+
 --- Reads a matrix from delimited text, a Matrix Market file or a NumPy `.npy` file.
 ---@param path string
 ---@param options? peas.ReadOptions
----@return peas.Matrix|peas.Sparse
+---@return peas.Matrix|peas.Sparse|peas.Complex
 ---@return peas.Names? names of a sparse matrix, which cannot hold them
 function matrix.read(path, options)
   return require("peas.io").read(path, options)
@@ -32,7 +40,8 @@ end
 function core.matrix_methods:write(path, options)
   return require("peas.io").write(self, path, options)
 end
+core.complex_methods.write = core.matrix_methods.write
 
-getmetatable(core.eye(1)).__tostring = require "peas.matrix.printing"
+getmetatable(core.eye(1)).__tostring = require("peas.matrix.printing").matrix
 
 return matrix

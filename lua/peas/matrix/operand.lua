@@ -3,6 +3,7 @@ local arguments = require "peas.arguments"
 local core = require "peas.core"
 
 ---@alias peas.Data peas.Matrix|peas.Sparse
+---@alias peas.AnyData peas.Data|peas.Complex
 ---@alias peas.Shaped {rows: integer, cols: integer, symmetric?: boolean}
 
 local operand = {}
@@ -39,18 +40,27 @@ function operand.describe(value)
   return describe and describe(value) or arguments.describe(value)
 end
 
---- A dense or a sparse matrix.
+--- A real matrix, dense or sparse.
 ---@param value any
 ---@param name string
 ---@return peas.Data
 function operand.data(value, name)
   if not operand.is_data(value) then
-    arguments.fail("%s must be a matrix, got %s", name, operand.describe(value))
+    local wanted = core.is_complex(value) and "a real matrix" or "a matrix"
+    arguments.fail("%s must be %s, got %s", name, wanted, operand.describe(value))
   end
   return value
 end
 
---- One whose entries are all finite.
+--- A dense, a sparse or a complex matrix.
+---@param value any
+---@param name string
+---@return peas.AnyData
+function operand.any(value, name)
+  return core.is_complex(value) and value or operand.data(value, name)
+end
+
+--- A real one whose entries are all finite.
 ---@param value any
 ---@param name string
 ---@return peas.Data
@@ -69,6 +79,14 @@ function operand.finite(value, name)
     )
   end
   return value
+end
+
+--- The same for a matrix that may be complex.
+---@param value any
+---@param name string
+---@return peas.AnyData
+function operand.any_finite(value, name)
+  return (core.is_complex(value) and arguments.any_finite_matrix or operand.finite)(value, name)
 end
 
 ---@param A peas.Data
@@ -91,15 +109,15 @@ function operand.equal(A, B)
   return A == B or A.rows == B.rows and A.cols == B.cols and (A - B):norm() == 0
 end
 
---- Whether A = Bᵀ exactly, whatever their types.
+--- Whether A = Bᴴ exactly, whatever their types.
 ---@param A peas.Data
 ---@param B peas.Data
 ---@return boolean
-function operand.is_transpose(A, B)
+function operand.is_adjoint(A, B)
   if A.rows ~= B.cols or A.cols ~= B.rows then
     return false
   end
-  return A == B and A.symmetric or operand.equal(A, B:t())
+  return A == B and A.symmetric or operand.equal(A, B:h())
 end
 
 ---@param a peas.Shaped

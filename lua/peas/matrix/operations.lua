@@ -1,7 +1,8 @@
---- Structural operations on dense and sparse matrices. Each defers to an operand that overloads it.
+--- Structural operations on matrices of all types. Each defers to an operand that overloads it.
 local Sparse = require "peas.matrix.sparse"
 local arguments = require "peas.arguments"
 local blocks = require "peas.matrix.blocks"
+local complex = require "peas.matrix.complex"
 local core = require "peas.core"
 local operand = require "peas.matrix.operand"
 local structure = require "peas.matrix.structure"
@@ -10,9 +11,13 @@ local is_sparse = core.is_sparse
 
 local operations = {}
 
---- The methods of both dense and sparse matrices.
+--- The methods of dense, sparse and complex matrices.
 ---@class peas.Structured
+---@field partial_trace peas.OnSystems
+---@field partial_transpose peas.OnSystems
 local methods = {}
+
+---@alias peas.OnSystems fun(X: any, dims: integer[], systems: integer|integer[]): peas.AnyData
 
 --- Later minus earlier neighbour, down the rows (1, the default) or along the columns (2).
 ---@generic T: peas.Data
@@ -20,7 +25,7 @@ local methods = {}
 ---@param axis? 1|2
 ---@return T
 function methods.diff(X, axis)
-  return structure.diff(operand.data(X, "diff: the operand"), axis)
+  return structure.diff(operand.any(X, "diff: the operand"), axis)
 end
 
 --- The vector of the entries where the mask is nonzero, column by column.
@@ -28,6 +33,9 @@ end
 ---@param mask peas.Data
 ---@return peas.Matrix
 function methods.entries(X, mask)
+  if core.is_complex(X) then
+    return complex.linear(methods.entries, X, mask)
+  end
   local pattern = structure.mask(operand.data(X, "entries: the operand"), mask)
   return core.sparse_add(1, pattern:hadamard(X), 0, pattern):values()
 end
@@ -37,7 +45,7 @@ end
 ---@param list peas.Data[]
 ---@return peas.Matrix
 function methods.measure(X, list)
-  operand.data(X, "measure: the operand")
+  operand.any(X, "measure: the operand")
   operand.same_shape(X, blocks.alike(list, "measure")[1], "measure")
   local products = {}
   for k, A in ipairs(list) do
@@ -51,8 +59,8 @@ end
 ---@param list peas.Data[]
 ---@return peas.Data
 function methods.combine(y, list)
-  local sparse, symmetric = true, true
-  for _, A in ipairs(blocks.combined_by(operand.data(y, "combine: the operand"), list)) do
+  local sparse, symmetric = not core.is_complex(y), not core.is_complex(y)
+  for _, A in ipairs(blocks.combined_by(operand.any(y, "combine: the operand"), list)) do
     sparse, symmetric = sparse and is_sparse(A), symmetric and A.symmetric
   end
   y = y:reshape(#list, 1)
@@ -61,8 +69,28 @@ function methods.combine(y, list)
   return symmetric and total:sym() or total
 end
 
+for _, name in ipairs { "partial_trace", "partial_transpose" } do
+  methods[name] = function(X, dims, systems)
+    local map, order = structure[name](dims, systems, operand.any(X, name .. ": the operand"))
+    local result = (map * X:reshape(map.cols, 1)):reshape(order, order)
+    return X.symmetric and result:sym() or result
+  end
+end
+
+--- Σ Kᵢ X Kᵢᴴ.
+---@param X peas.AnyData
+---@param list peas.AnyData[] of one shape
+---@return peas.AnyData
+function methods.kraus(X, list)
+  local total
+  for _, K in ipairs(blocks.kraus_operators(operand.any(X, "kraus: the operand"), list)) do
+    total = total and total + K * X * K:h() or K * X * K:h()
+  end
+  return X.symmetric and total:sym() or total
+end
+
 for name, method in pairs(methods) do
-  core.matrix_methods[name], Sparse[name] = method, method
+  core.matrix_methods[name], Sparse[name], core.complex_methods[name] = method, method, method
 end
 
 --- The matrix with these rows of blocks; a flat list is a column of them. A number fills its block.
@@ -96,7 +124,7 @@ local function kron_indices(outer, inner)
   return first, second
 end
 
---- The Kronecker product, whose block (i, j) is A[i, j] B. It is sparse if either factor is.
+--- The Kronecker product, whose block (i, j) is A[i, j] B. A real one is sparse if a factor is.
 ---@param A peas.Data|peas.Expression
 ---@param B peas.Data|peas.Expression
 ---@return peas.Data|peas.Expression
@@ -105,9 +133,12 @@ function operations.kron(A, B)
   if overload then
     return overload(A, B)
   end
-  operand.data(A, "kron: the first factor")
-  operand.data(B, "kron: the second factor")
-  if is_sparse(A) or is_sparse(B) then
+  operand.any(A, "kron: the first factor")
+  operand.any(B, "kron: the second factor")
+  if A.complex or B.complex then
+    local product = complex.bilinear(operations.kron, operand.dense(A), operand.dense(B))
+    return A.symmetric and B.symmetric and product:sym() or product
+  elseif is_sparse(A) or is_sparse(B) then
     return structure.kron(
       is_sparse(A) and A or core.sparse(A),
       is_sparse(B) and B or core.sparse(B)
@@ -128,6 +159,12 @@ local function spread(name, v, rows)
   local overload = operand.overload(v, name)
   if overload then
     return overload(v, rows)
+  elseif core.is_complex(v) and name == "hankel" then
+    return complex.linear(operations.hankel, v, rows):general()
+  elseif core.is_complex(v) then
+    local re, im = spread(name, v:real()), spread(name, v:imag())
+    local signs = core.progression(re.rows, re.rows, 0, 1, -1):at_least(-1):at_most(1)
+    return core.from_parts(re, im:hadamard(signs)):sym()
   elseif type(v) == "table" then
     for k = 1, #operand.list(v, name .. ": v") do
       if type(v[k]) ~= "number" then
@@ -150,7 +187,7 @@ function operations.hankel(v, rows)
   return spread("hankel", v, rows)
 end
 
---- The symmetric Toeplitz matrix, whose entry (i, j) is v[|i − j| + 1].
+--- The symmetric or Hermitian Toeplitz matrix, whose entry (i, j) is v[i − j + 1] for i ≥ j.
 ---@param v peas.Data|peas.Expression|number[]
 ---@return peas.Matrix|peas.Expression
 function operations.toeplitz(v)

@@ -1,4 +1,5 @@
 --- A matrix as text: its corners, under the names of its columns and beside those of its rows.
+local printing = {}
 
 --- A longer name is cut short, so that the columns still fit on a line.
 local LONGEST_NAME = 20
@@ -47,9 +48,20 @@ local function append(lines, cells, flush_left)
   end
 end
 
----@param X peas.Matrix
+--- One entry, such as 2.5 or 1-3i.
+---@param X peas.Matrix|peas.Complex
+---@param i integer
+---@param j integer
+---@param digits integer
 ---@return string
-return function(X)
+function printing.entry(X, i, j, digits)
+  local format = X.complex and "%.Ng%+.Ngi" or "%.Ng"
+  return format:gsub("N", digits):format(X:get(i, j))
+end
+
+---@param X peas.Matrix|peas.Complex
+---@return string
+function printing.matrix(X)
   local names, rows, lines = X.names or {}, shown(X.rows), {}
   local has_header = type(names.cols) == "table"
   if type(names.rows) == "table" then
@@ -62,10 +74,13 @@ return function(X)
   for _, j in ipairs(shown(X.cols)) do
     local cells = { has_header and label(names.cols, j) or nil }
     for _, i in ipairs(rows) do
-      cells[#cells + 1] = i and j and ("%.6g"):format(X:get(i, j)) or "..."
+      cells[#cells + 1] = i and j and printing.entry(X, i, j, 6) or "..."
     end
     append(lines, cells)
   end
-  local shape = ("%dx%d %smatrix\n"):format(X.rows, X.cols, X.symmetric and "symmetric " or "")
-  return shape .. table.concat(lines, "\n")
+  local kind = X.symmetric and (X.complex and "Hermitian " or "symmetric ")
+    or X.complex and "complex "
+  return ("%dx%d %smatrix\n%s"):format(X.rows, X.cols, kind or "", table.concat(lines, "\n"))
 end
+
+return printing

@@ -24,6 +24,14 @@ local function outer_sum(u, v)
   return u * core.ones(1, #v) + core.ones(#u, 1) * v:t()
 end
 
+--- Those sums as a vector.
+---@param u peas.Matrix
+---@param v peas.Matrix
+---@return peas.Matrix
+local function all_sums(u, v)
+  return outer_sum(u, v):reshape(#u * #v, 1)
+end
+
 ---@param n integer
 ---@return peas.Sparse
 function structure.identity(n)
@@ -167,6 +175,67 @@ function structure.toeplitz(v)
   local n = operand.length(v, "toeplitz")
   operand.size(n, n)
   return progression(n, n, 0, 1, -1):abs() + 1
+end
+
+--- An index of a product of systems is the sum of two offsets: one from the systems that are named,
+--- and one from the others. Each list of offsets is in the order of `kron`.
+---@param operation string
+---@param dims any
+---@param systems any
+---@param x? peas.Shaped
+---@return peas.Matrix named
+---@return peas.Matrix others
+---@return integer order
+local function offsets(operation, dims, systems, x)
+  local named, order = {}, 1
+  dims = operand.indices(dims, operation .. ": dims", operand.MAX_ENTRIES)
+  for _, size in ipairs(dims) do
+    order = order * size
+  end
+  if x and operand.square(x, operation).rows ~= order then
+    local format = "%s: the product of dims is %.0f, but the matrix is %s"
+    arguments.fail(format, operation, order, operand.shape(x))
+  elseif order * order > operand.MAX_ENTRIES then
+    arguments.fail("%s: the product of dims, %.0f, is too large", operation, order)
+  end
+  for _, system in ipairs(type(systems) == "table" and systems or { systems or false }) do
+    system = operand.index(system or nil, operation .. ": each system", #dims)
+    named[system] = named[system]
+        and arguments.fail("%s: system %d is named twice", operation, system)
+      or 1
+  end
+  local lists, stride = { core.zeros(1), core.zeros(1) }, 1
+  for system = #dims, 1, -1 do
+    local side = named[system] or 2
+    lists[side] = all_sums(lists[side], structure.range(dims[system], 0) * stride)
+    stride = stride * dims[system]
+  end
+  return lists[1], lists[2], math.tointeger(order)
+end
+
+--- The trace over some systems of a product.
+---@param dims any the orders of the systems
+---@param systems any a number or a list
+---@param x? peas.Shaped the operand, whose shape is then checked
+---@return peas.Sparse
+---@return integer order of the result
+function structure.partial_trace(dims, systems, x)
+  local traced, kept, n = offsets("partial_trace", dims, systems, x)
+  local places = outer_sum(all_sums(kept + 1, kept * n), traced * (n + 1))
+  return sparse(places.rows, n * n, progression(places.rows, #traced, 1, 1, 0), places, 1), #kept
+end
+
+--- The transpose of some systems of a product.
+---@param dims any
+---@param systems any
+---@param x? peas.Shaped
+---@return peas.Sparse
+---@return integer order
+function structure.partial_transpose(dims, systems, x)
+  local turned, kept, n = offsets("partial_transpose", dims, systems, x)
+  local corners = all_sums(kept + 1, kept * n)
+  local to, from = all_sums(turned, turned * n), all_sums(turned * n, turned)
+  return sparse(n * n, n * n, outer_sum(corners, to), outer_sum(corners, from), 1), n
 end
 
 return structure

@@ -42,7 +42,7 @@ end
 local function pull_back(g, e, terms)
   local C = g.slope + core.zeros(e.rows, e.cols)
   local constant, slopes = g(e.constant or 0 * C), expression.adjoint(e, C)
-  for k, v in ipairs(e.variables) do
+  for k, v in ipairs(e.unknowns) do
     local h = separable.new { slope = slopes[v], constant = k == 1 and constant or 0 }
     terms[#terms + 1] = { g = h, e = v, direct = true }
   end

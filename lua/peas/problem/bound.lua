@@ -33,17 +33,19 @@ end
 ---@param t number|peas.Matrix|peas.Expression
 ---@return peas.Problem
 return function(f, t, ...)
-  local scalar = (expression.is(t) or matrix.is_matrix(t)) and t.rows * t.cols == 1
+  local scalar = (expression.is(t) or matrix.is_matrix(t))
+    and t.rows * t.cols == 1
+    and not t.complex
   if not problem.is(f) or ... ~= nil or not (scalar or type(t) == "number") then
-    local format = "leq bounds a term by one number or 1x1 expression, got %s; for a function"
+    local format = "leq bounds a term by one real number or 1x1 expression, got %s; for a function"
       .. " on the right, bound both by a new variable"
     arguments.fail(format, problem.is(t) and tostring(t) or arguments.describe(t))
   end
-  local right = 0 * f.variables[1]:get(1, 1) + t
+  local right = 0 * f.unknowns[1]:get(1, 1) + t
   local parts, pieces = {}, {}
   for _, term in ipairs(f.written) do
     node.require(term.g, "convex", "leq")
-    take_apart(term.g, term.e or f.variables[1], function(g, e)
+    take_apart(term.g, term.e or f.unknowns[1], function(g, e)
       if separable.is_affine(g) then
         local zero = matrix.zeros(e.rows, e.cols)
         right = right - e:dot(zero + g.slope) - g(zero)

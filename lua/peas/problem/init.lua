@@ -3,11 +3,11 @@ require "peas.fn"
 local addition = require "peas.fn.addition"
 local arguments = require "peas.arguments"
 local arithmetic = require "peas.expression.arithmetic"
-local coefficient = require "peas.fn.coefficient"
+local complex = require "peas.fn.complex"
+local core = require "peas.core"
 local export = require "peas.problem.export"
 local expression = require "peas.expression"
 local points = require "peas.problem.point"
-local matrix = require "peas.matrix"
 local merged = require "peas.merged"
 local misuse = require "peas.expression.misuse"
 local node = require "peas.fn.node"
@@ -20,6 +20,7 @@ local stack = require "peas.expression.stack"
 --- It has the traits of a function, and with one variable it takes every rule.
 ---@class peas.Problem: peas.Function
 ---@field variables peas.Expression[] in order of creation
+---@field unknowns peas.Expression[] the same, with the real array in the place of a complex one
 ---@field written peas.Term[] its terms; `terms` are those of the plain function
 ---@field package leading peas.Expression[] its first two variables
 ---@field package bare peas.Function|false a term without `at` that is not a constant
@@ -51,7 +52,7 @@ local check = arguments.rule("a function of variables", problem.is)
 ---@param f peas.Problem
 ---@return peas.Reduced
 function problem.reduced(f)
-  reductions[f] = reductions[f] or reduce(check(f, "f").written, f.variables)
+  reductions[f] = reductions[f] or reduce(check(f, "f").written, f.unknowns)
   return reductions[f]
 end
 
@@ -111,18 +112,22 @@ end
 ---@return table
 local function listed(terms, variables, bare)
   local leading = { variables[1], variables[2] }
-  return { written = terms, variables = variables, leading = leading, bare = bare or false }
+  return { written = terms, unknowns = variables, leading = leading, bare = bare or false }
 end
 
---- The term g(e).
+--- The term g(e), which is kept as a function of the array of e if either is complex.
 ---@param g peas.Function
 ---@param e peas.Expression
 ---@param text? string
 ---@return peas.Problem
 function problem.term(g, e, text)
   check_fit(g, e)
-  local term = { g = g, e = e, key = {}, text = text, layer = stack.layer(e) }
-  return setmetatable(listed({ term }, e.variables), Problem)
+  local field = complex.field_for(g, e) and (e.symmetric and "folded" or "interleaved")
+  if field then
+    g, e = complex.on_arrays(g, e, field), expression.array(e, field)
+  end
+  local term = { g = g, e = e, key = {}, text = text, layer = stack.layer(e), field = field }
+  return setmetatable(listed({ term }, e.unknowns), Problem)
 end
 
 --- A number, a function or a 1×1 expression as a term of a problem.
@@ -135,12 +140,23 @@ local function operand(value)
     if value.rows * value.cols > 1 then
       local format = "an objective is a number, but %s is %dx%d; use its sum, trace or dot"
       arguments.fail(format, value, value.rows, value.cols)
+    elseif value.complex then
+      arguments.fail("an objective is real, but %s is complex; use e:real() or e:dot(C)", value)
     end
     return problem.term(node.named(separable.new { slope = 1 }, "$"), value)
   end
-  value = matrix.is_matrix(value) and value.rows * value.cols == 1 and value[1] or value
+  value = core.is_matrix(value) and value.rows * value.cols == 1 and value[1] or value
   local g = addition.operand(value)
   return listed({ { g = g, key = {} } }, {}, not is_constant(g) and g)
+end
+
+--- An operand of a sum whose only unknown is v. A function without `at` gets one if it is complex.
+---@param f peas.Problem|table
+---@param v peas.Expression
+---@return peas.Problem|table
+local function on_complex(f, v)
+  local is_bare = f.bare and not problem.is(f)
+  return is_bare and (v.field or f.bare.complex) and problem.term(f.bare, v.outer or v) or f
 end
 
 --- The problem that a value stands for, if it has variables. A 1×1 expression is a linear one.
@@ -164,8 +180,9 @@ function Problem.__add(f, g)
       .. " %s (%dx%d) and %s (%dx%d)"
     arguments.fail(format, bare, a, a.rows, a.cols, b, b.rows, b.cols)
   elseif bare then
-    check_fit(g.bare or bare, a)
-    check_fit(bare, a)
+    check_fit(g.bare or bare, a.outer or a)
+    check_fit(bare, a.outer or a)
+    f, g = on_complex(f, a), on_complex(g, a)
   end
   return setmetatable({ parts = { f, g }, leading = { a, b }, bare = bare }, Problem)
 end
@@ -183,7 +200,7 @@ function Problem.__mul(c, f)
     local g = c == -1 and -term.g or c * term.g
     terms[i] = merged(term, { g = g, text = term.g.set and term.text or false })
   end
-  return setmetatable(listed(terms, f.variables, f.bare), Problem)
+  return setmetatable(listed(terms, f.unknowns, f.bare), Problem)
 end
 
 ---@return peas.Problem
@@ -205,7 +222,7 @@ function Problem:__tostring()
   local texts, count = {}, #check(self, "f").written
   for i, term in ipairs(self.written) do
     if count <= MOST_PRINTED or i < MOST_PRINTED // 2 or i == count then
-      texts[#texts + 1] = term_text(term, self.variables)
+      texts[#texts + 1] = term_text(term, self.unknowns)
     elseif i == count - 1 then
       texts[#texts + 1] = ("... (%d more terms)"):format(count - MOST_PRINTED // 2)
     end
@@ -219,10 +236,10 @@ end
 function problem.plain(f)
   local reduced = problem.reduced(f)
   if not reduced.whole then
-    local g, v = reduced.f, f.variables[1]
-    local restricted = v.symmetric and not f.variables[2] and not g.transposable and not g.unfolds
+    local g, v = reduced.f, f.unknowns[1]
+    local restricted = v.symmetric and not f.unknowns[2] and not g.transposable and not g.unfolds
     local inner_solve = restricted or not g.has_prox and node.splits(g)
-    g = inner_solve and node.new("sum", { terms = g.terms or { g }, over = f.variables }) or g
+    g = inner_solve and node.new("sum", { terms = g.terms or { g }, over = f.unknowns }) or g
     reduced.whole = node.named(g, "%s", (tostring(f):gsub("%$", "＄")))
   end
   return reduced.whole
@@ -232,7 +249,7 @@ end
 ---@param X peas.Point
 ---@return number
 function Problem:__call(X)
-  return problem.plain(self)(points.pack(self.variables, X, "X"))
+  return problem.plain(self)(points.pack(self.unknowns, X, "X"))
 end
 
 local methods = {}
@@ -244,18 +261,16 @@ local methods = {}
 ---@return peas.Point
 ---@return number
 function methods.prox(f, X, step)
-  local P, value = problem.plain(f):prox(points.pack(f.variables, X, "X"), step)
-  return points.unpack(f.variables, P), value
+  local P, value = problem.plain(f):prox(points.pack(f.unknowns, X, "X"), step)
+  return points.shown(f.unknowns, points.unpack(f.unknowns, P)), value
 end
 
 ---@param f peas.Problem
 ---@param X peas.Point
 ---@return peas.Point
 function methods.grad(f, X)
-  return points.unpack(
-    check(f, "f").variables,
-    problem.plain(f):grad(points.pack(f.variables, X, "X"))
-  )
+  local G = problem.plain(f):grad(points.pack(f.unknowns, X, "X"))
+  return points.shown(f.unknowns, points.unpack(f.unknowns, G))
 end
 
 --- The constraint f ≤ t.
@@ -275,13 +290,13 @@ end
 ---@param f peas.Problem
 ---@param path string `-` is standard output
 function methods.write(f, path)
-  local data, cones = export.conic_form(check(f, "f").written, f.variables)
+  local data, cones = export.conic_form(check(f, "f").written, f.unknowns)
   if data then
     return export.sdpa(path, data, cones)
   end
   local culprit = f
   for _, term in ipairs(f.written) do
-    local variables = term.e and term.e.variables or { f.variables[1] }
+    local variables = term.e and term.e.unknowns or { f.unknowns[1] }
     if not export.conic_form({ term }, variables) then
       culprit = term_text(term, variables)
       break
@@ -294,12 +309,19 @@ end
 
 for _, rule in ipairs { "envelope", "shift", "scale_input", "conjugate", "distance", "at" } do
   methods[rule] = function(f, ...)
-    local v = check(f, "f").variables[1]
-    if f.variables[2] then
-      arguments.fail("f:%s needs a function of one variable, and %s has %d", rule, f, #f.variables)
+    local v = check(f, "f").unknowns[1]
+    if f.unknowns[2] then
+      arguments.fail("f:%s needs a function of one variable, and %s has %d", rule, f, #f.unknowns)
     end
     local plain = problem.plain(f)
-    local result = plain[rule](plain, ...)
+    local given = table.pack(...)
+    if v.field and (rule == "shift" or rule == "at" and expression.is(given[1])) then
+      local e = rule == "at" and given[1] or 0 * v.outer + given[1]
+      operands.same_shape(v.outer, e, rule)
+      e = expression.array(v.field == "folded" and e:sym() or e, v.field)
+      given[1] = rule == "at" and e or e.constant or 0
+    end
+    local result = plain[rule](plain, table.unpack(given, 1, given.n))
     return rule == "at" and result or problem.term(result, v)
   end
 end
@@ -307,7 +329,9 @@ end
 function Problem.__index(f, key)
   if methods[key] or type(key) ~= "string" then
     return methods[key]
-  elseif key == "written" or key == "variables" then
+  elseif key == "variables" then
+    return expression.as_written(f.unknowns)
+  elseif key == "written" or key == "unknowns" then
     rope.flatten(f)
     return rawget(f, key)
   end
@@ -357,9 +381,12 @@ local function relation(name, symbol, lower, upper)
     if not spreads and e.rows * e.cols > 1 then
       operands.same_shape(e, right, name)
     end
-    local side = matrix.is_matrix(b) and coefficient.text(b, "B")
-      or matrix.is_sparse(b) and "B"
-      or b
+    if lower ~= upper and (e.complex or type(b) ~= "number" and b.complex) then
+      local format =
+        "%s has no meaning on complex entries; compare e:real(), or write fn.psd():at(e)"
+      arguments.fail(format, name)
+    end
+    local side = type(b) == "userdata" and "B" or b
     return problem.term(set, e - b, ("{%s %s %s}"):format(e, symbol, side))
   end
 end

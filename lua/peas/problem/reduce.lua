@@ -10,6 +10,7 @@ local merge = require "peas.problem.merge"
 ---@field e? peas.Expression without it, g applies to the first variable
 ---@field key? table stands for a term that the user wrote, also in its multiples
 ---@field text? string
+---@field field? peas.Field in which e is the array of what the user wrote
 ---@field layer? peas.Layer e multiplied out, if it is small; every solve with the term uses it
 ---@field read? fun(u: peas.Matrix): any turns the multiplier of g into what the user sees
 ---@field direct? boolean e is a variable, and g may merge with the other functions of it

@@ -4,7 +4,7 @@ local affine = require "peas.expression.affine"
 
 local rope = {}
 
---- Gives f its `written` and `variables`, and lets go of its parts.
+--- Gives f its `written` and `unknowns`, and lets go of its parts.
 ---@param f peas.Problem
 function rope.flatten(f)
   local written, leaves, pending, depth = {}, {}, { f }, 1
@@ -18,7 +18,7 @@ function rope.flatten(f)
       leaves[#leaves + 1], depth = part, depth - 1
     end
   end
-  f.written, f.variables, f.parts = written, affine.variables_of(leaves), nil
+  f.written, f.unknowns, f.parts = written, affine.unknowns_of(leaves), nil
 end
 
 return rope

@@ -1,5 +1,6 @@
 --- The way back: what the solver's arrays say of the terms that were stated, and through the
 --- inverses of the reductions, of those that the user wrote.
+local arrays = require "peas.matrix.arrays"
 local core = require "peas.core"
 local expression = require "peas.expression"
 local node = require "peas.fn.node"
@@ -89,7 +90,7 @@ end
 ---@return peas.Matrix?
 function Solution:multiplier(term)
   local u = self.inverses[term](self, term)
-  return u and term.read and term.read(u) or u
+  return u and term.read and term.read(u) or arrays.matrix(u, term.field, true)
 end
 
 --- The same as a vector that must not be changed. It is found once, for all who read parts of it.

@@ -1,6 +1,6 @@
 --- A function and a start in the solver's form, and the way back from the solver's arrays to what
 --- the user stated.
-local arguments = require "peas.arguments"
+local arrays = require "peas.matrix.arrays"
 local core = require "peas.core"
 local expression = require "peas.expression"
 local points = require "peas.problem.point"
@@ -18,6 +18,7 @@ local statement = require "peas.problem.statement"
 ---@field splits boolean every term of the statement has a prox
 ---@field statement peas.Statement
 ---@field start peas.Matrix
+---@field field? peas.Field of a start that is complex
 ---@field space? peas.Spectrum
 ---@field symmetric boolean the answer gets the symmetric type if it is symmetric
 local Form = { __name = "peas.Form" }
@@ -63,8 +64,9 @@ function form.new(f, start, options, problem)
       and spectrum.find(f, X, start.spectrum, calls_lua)
     or nil
   local self = { problem = problem, space = space, symmetric = f.symmetric or X.symmetric }
+  self.field = start.field
   self.f, self.start = space and space:reduce(f) or f, space and space.coordinates or X
-  local variables = problem and not space and problem.variables
+  local variables = problem and not space and problem.unknowns
     or { expression.variable(self.start.rows, self.start.cols) }
   self.single, self.splits = is_single(self.f, variables[1], options), node.splits(self.f)
   self.statement = self.single and statement.whole({ self.f }, variables)
@@ -89,12 +91,20 @@ function Form:rebuild(x)
   return self.symmetric and core.mark_symmetric(x) or x
 end
 
---- The same for an array of all the solver's variables.
+--- The user's matrices for a point of arrays.
+---@param point? peas.Point
+---@return peas.Point?
+function Form:shown(point)
+  return self.problem and points.shown(self.problem.unknowns, point)
+    or arrays.matrix(point, self.field)
+end
+
+--- What the user sees of an array of all the solver's variables.
 ---@param x peas.Matrix
 ---@return peas.Point
 function Form:answer(x)
   x = self:rebuild(x)
-  return self.problem and points.unpack(self.problem.variables, x) or x
+  return self:shown(self.problem and points.unpack(self.problem.unknowns, x) or x)
 end
 
 --- The value of an expression at a point that `answer` gave.
@@ -102,17 +112,7 @@ end
 ---@param point peas.Point
 ---@return peas.Matrix
 function Form:at(e, point)
-  if not expression.is(e) then
-    arguments.fail("at needs an expression, got %s", arguments.describe(e))
-  end
-  local variables = self.problem and self.problem.variables or {}
-  local values = variables[2] and point or variables[1] and { [variables[1]] = point } or {}
-  for _, v in ipairs(e.variables) do
-    if not values[v] then
-      arguments.fail("at: %s is not a variable of this problem", v)
-    end
-  end
-  return expression.value(e, values)
+  return points.at(self.problem and self.problem.unknowns or {}, point, e)
 end
 
 --- What the arrays behind `look` say of the terms; with `proof`, of a proof of infeasibility.
@@ -131,7 +131,7 @@ end
 -- The last point there of f.terms[i], and its subgradient.
 for _, name in ipairs { "point", "subgradient" } do
   Form[name] = function(self, i, look)
-    return Solution[name](self:solution(look), i)
+    return self:shown(Solution[name](self:solution(look), i))
   end
 end
 

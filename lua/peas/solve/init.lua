@@ -73,15 +73,16 @@ local function solve(f, from, options)
     from, options = nil, from
   end
   f = written and problem.reduced(written).f or node.check(f, "solve: f")
-  local start = starts.read(from, written and written.variables)
+  local start = starts.read(from, written and written.unknowns)
   if written and type(options) == "table" and options.previous ~= nil then
-    local previous = points.pack(written.variables, options.previous, "solve: previous")
+    local previous = points.pack(written.unknowns, options.previous, "solve: previous")
     options = merged(options, { previous = previous })
   end
   options = arguments.options(options, checks, "solve")
   check_problem(f, start.matrix, options)
   local build = Builder.new(options, began)
   local velocity = build:first_velocity(start.matrix)
+  f = starts.on_arrays(start, f)
   local form = forms.new(f, start, options, written)
   local settings = loop_settings(form, options)
   settings.first_velocity = velocity
@@ -101,7 +102,7 @@ local function solve(f, from, options)
       or options.method
   end
   starts.endings[result] = {
-    variables = written and written.variables,
+    variables = written and written.unknowns,
     statement = form.statement,
     multipliers = not form.space and not result.reason and result.multipliers or nil,
     admm_step = result.admm_step,

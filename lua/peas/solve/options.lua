@@ -37,7 +37,7 @@ local checks = {
   end),
   p = arguments.at_least(1),
   step = arguments.positive,
-  previous = arguments.finite_matrix,
+  previous = arguments.any_finite_matrix,
   average = arguments.boolean,
   normalize = arguments.boolean,
   adaptive = arguments.boolean,

@@ -47,7 +47,7 @@ local function with_exact_terms(form, result)
   end
   for place, term in ipairs(stated.terms) do
     local e, g = term.argument, term.g
-    local v = term.map and term.source and not g.has_grad and not e.variables[2] and e.variables[1]
+    local v = term.map and term.source and not g.has_grad and not e.unknowns[2] and e.unknowns[1]
     local lead = leads[v]
     local harmless = not lead
       or lead.smooth

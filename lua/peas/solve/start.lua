@@ -1,5 +1,7 @@
 --- What a solve starts from.
 local arguments = require "peas.arguments"
+local arrays = require "peas.matrix.arrays"
+local complex = require "peas.fn.complex"
 local expression = require "peas.expression"
 local operand = require "peas.matrix.operand"
 local points = require "peas.problem.point"
@@ -8,6 +10,7 @@ local spectrum = require "peas.spectrum"
 
 ---@class peas.Start
 ---@field matrix peas.Matrix
+---@field field? peas.Field in which that is an array, if the function has no variables
 ---@field spectrum? peas.Spectrum of that matrix
 ---@field earlier? peas.Ending of the run that it comes from
 
@@ -34,7 +37,7 @@ local start = {
 local function check_keys(point, variables)
   local known = {}
   for _, v in ipairs(variables) do
-    known[v] = true
+    known[v.outer or v] = true
   end
   for key in next, point do
     if not known[key] then
@@ -50,7 +53,7 @@ end
 function start.read(given, variables)
   if spectrum.is(given) and not (variables and variables[2]) then
     local X = variables and points.pack(variables, given.matrix, "solve: start") or given.matrix
-    return { matrix = X, spectrum = X == given.matrix and given or nil }
+    return { matrix = X, spectrum = given }
   end
   local earlier
   if run.is(given) then
@@ -58,14 +61,24 @@ function start.read(given, variables)
       start.endings[given], given.x or arguments.fail("solve: the earlier run has no x")
     local before = earlier and earlier.variables
     if variables and variables[2] and before and not before[2] then
-      given = { [before[1]] = given }
+      given = { [before[1].outer or before[1]] = given }
     end
   elseif variables and type(given) == "table" then
     check_keys(given, variables)
   end
   local X = variables and points.pack(variables, given == nil and {} or given, "solve: start", 0)
-    or arguments.finite_matrix(given, "solve: start")
+    or arguments.any_finite_matrix(given, "solve: start")
   return { matrix = X, earlier = earlier }
+end
+
+--- Turns a complex start into its array, and returns f as a function of that.
+---@param given peas.Start
+---@param f peas.Function
+---@return peas.Function
+function start.on_arrays(given, f)
+  local X, field = given.matrix, complex.field_for(f, given.matrix, true)
+  given.matrix, given.field = arrays.of(X, field), field
+  return complex.on_arrays(f, X, field)
 end
 
 --- A start that brings a multiplier for each stated term.

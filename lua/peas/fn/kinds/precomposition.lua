@@ -15,7 +15,7 @@ function kind.describe(f)
   local constant = e.constant
   return {
     g = constant and calculus.move(f.inner, 1, -constant) or f.inner,
-    map = expression.lower(e, { [e.variables[1]] = 0 }),
+    map = expression.lower(e, { [e.unknowns[1]] = 0 }),
     rows = e.rows,
     cols = e.cols,
     frame = f.frame or 0,

@@ -1,4 +1,4 @@
---- tr ρ (log ρ − log σ) for matrices of the orders `first` and `second`, which are real or `folded`.
+--- tr ρ (log ρ − log σ) for real or `folded` matrices of the orders `first` and `second`.
 --- With `first` 0, ρ is in `data`. Without `data`, σ is the marginal of ρ between identities of the
 --- orders `outer` and `after`. Otherwise `data` takes ρ into the space of σ.
 local node = require "peas.fn.node"

@@ -1,6 +1,7 @@
 --- Separable functions, which are closed under sums and positive multiples:
 ---   Σ [l1 |x| + slope x + curvature (x − centre)²/2 + Σ curved(x) + offset] + constant
 --- over the entries x, each within [lower, upper]; or, if `dual`, the conjugate of such a function.
+--- With `discs`, the bounds are those of a distance, and so have a meaning for complex entries.
 local arguments = require "peas.arguments"
 local coefficient = require "peas.fn.coefficient"
 local merged = require "peas.merged"
@@ -85,7 +86,7 @@ function kind.traits(f)
     uniform, hinged = uniform and type(term.weight) == "number", hinged or term.name == "hinge"
     f.transposable = f.transposable and coefficient.is_symmetric(term.weight)
   end
-  f.entrywise, f.finite = true, unbounded
+  f.entrywise, f.finite, f.complex = true, unbounded, coefficient.is_complex(f.slope) or nil
   f.smooth = unbounded and f.l1 == 0 and not hinged
   f.has_grad = f.smooth
   f.set = flat and f.l1 == 0 and f.slope == 0
@@ -259,7 +260,7 @@ function separable.symmetrized(f)
   for _, name in ipairs { "l1", "slope", "curvature", "centre" } do
     local own = half[name]
     if type(own) ~= "number" and own.rows == own.cols and not own.symmetric then
-      mirrored[name] = own:t()
+      mirrored[name] = own:h()
       differs = differs or (own - mirrored[name]):norm() > 0
     end
   end
@@ -279,7 +280,8 @@ function separable.symmetrized(f)
 end
 
 function kind.move(f, factor, origin)
-  if f.dual or #f.curved > 0 or (origin ~= 0 and (f.l1 ~= 0 or f.slope ~= 0)) then
+  local rigid = f.l1 ~= 0 or f.slope ~= 0 or coefficient.is_complex(origin)
+  if f.dual or #f.curved > 0 or origin ~= 0 and rigid then
     return nil
   end
   local rows, cols = coefficient.shape("shift", f, origin)
@@ -295,6 +297,7 @@ function kind.move(f, factor, origin)
     centre = f.curvature == 0 and 0 or f.centre / factor + origin,
     offset = f.offset,
     constant = f.constant,
+    discs = f.discs,
   }
 end
 
@@ -315,8 +318,8 @@ function kind.conjugate(f)
   local weight = hinge_weight(f)
   if weight then
     return separable.new { lower = -weight, upper = 0, slope = 1, constant = -f.constant }
-  elseif not f.dual and f.homogeneous and f.finite then
-    return separable.new { lower = f.slope - f.l1, upper = f.slope + f.l1 }
+  elseif not f.dual and f.homogeneous and f.finite and not f.complex then
+    return separable.new { lower = f.slope - f.l1, upper = f.slope + f.l1, discs = true }
   elseif separable.folds(f) and f.family and f.curvature > 0 then
     return separable.new { curvature = 1 / f.curvature, constant = -f.constant }
   end

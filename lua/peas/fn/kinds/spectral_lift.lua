@@ -25,6 +25,7 @@ end
 function kind.traits(f)
   node.lacks_invariance(f)
   f.family = f.singular and "singular_values" or "eigenvalues"
+  f.layout = f.field
   f.transposable = f.field ~= "interleaved"
   f.free_skew = f.free_skew and f.field ~= "folded"
   f.logarithmic = f.inner.logarithmic and not f.free_skew
