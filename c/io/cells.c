@@ -204,6 +204,10 @@ void peas_next_cell(peas_cursor *cursor, peas_cell *cell) {
         at = scan_quoted(cursor, cell);
     if (at == NULL)
         at = scan_bare(cursor, cell);
+    if (cell->number.parts == PEAS_IMAGINARY_PART && !cursor->imaginary) {
+        cell->kind = PEAS_CELL_TEXT;
+        cell->number = (peas_number){.value = NAN};
+    }
     if (cursor->marks != NULL)
         peas_apply_marks(cell, cursor->marks);
     if (*at == cursor->separator && *at != ' ') {

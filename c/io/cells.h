@@ -22,6 +22,7 @@ typedef struct {
     char separator;       /* ' ' stands for any run of spaces and tabs */
     char decimal; /* '\0' allows either mark; a given one lets the other set off thousands */
     bool comments;
+    bool imaginary;          /* a cell such as 3j is a number, and not a name */
     int margin;              /* empty columns to pass over at the start of a record */
     bool inside;             /* a record */
     const peas_marks *marks; /* NULL if there are none */

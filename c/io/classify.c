@@ -197,6 +197,9 @@ static peas_cell_kind classify_word(span text, peas_number *number) {
 static peas_cell_kind classify(span text, char decimal, peas_number *number) {
     if (text.start == text.stop)
         return PEAS_CELL_EMPTY;
+    if (peas_read_complex(text.start, text.stop, number) && has_mark(number, decimal))
+        return isnan(number->value) || isnan(number->imaginary) ? PEAS_CELL_MISSING
+                                                                : PEAS_CELL_NUMBER;
     if ((*text.start | 0x20) >= 'a' && (*text.start | 0x20) <= 'z')
         return classify_word(text, number);
     if (read_number(text, decimal, 0, number))
@@ -223,14 +226,14 @@ void peas_add_mark(peas_marks *marks, const char *text, char decimal) {
     peas_classify_cell(&cell, decimal);
     memcpy(marks->texts[marks->count], mark.start, (size_t)(mark.stop - mark.start));
     marks->texts[marks->count][mark.stop - mark.start] = '\0';
-    marks->values[marks->count++] = cell.number.value;
+    marks->values[marks->count++] = cell.number.imaginary == 0 ? cell.number.value : NAN;
 }
 
 void peas_apply_marks(peas_cell *cell, const peas_marks *marks) {
     size_t length = (size_t)(cell->stop - cell->start);
     for (int k = 0; k < marks->count && length > 0; k++) {
         const char *text = marks->texts[k];
-        if (cell->number.value == marks->values[k] ||
+        if ((cell->number.value == marks->values[k] && cell->number.imaginary == 0) ||
             (strlen(text) == length && memcmp(text, cell->start, length) == 0)) {
             cell->kind = PEAS_CELL_MISSING;
             cell->number = (peas_number){.value = NAN};
@@ -247,7 +250,8 @@ int peas_swallowed_numbers(const peas_cell *cell) {
         if (at < cell->stop && *at != ',' && *at != ';' && *at != '|' && *at != '\t')
             continue;
         peas_number number;
-        count += read_whole((span){piece, at}, &number);
+        count += read_whole((span){piece, at}, &number) ||
+                 (peas_read_complex(piece, at, &number) && number.parts == PEAS_BOTH_PARTS);
         piece = at + 1;
     }
     return count;

@@ -140,9 +140,11 @@ static peas_fault_kind read_row(peas_cursor *cursor, peas_table *table, int64_t 
         } else if (cell->number.mark != '\0' && !weigh_mark(evidence, place)) {
             return PEAS_FAULT_TWO_MARKS;
         } else if (table->data != NULL) {
-            table->data[i + j * table->rows] = cell->number.value;
+            double x = table->imaginary ? cell->number.imaginary : cell->number.value;
+            table->complex |= cell->number.parts != PEAS_REAL_PART;
             if (triangle != PEAS_TRIANGLE_NONE)
-                table->data[j + i * table->rows] = cell->number.value;
+                table->data[j + i * table->rows] = table->imaginary ? 0 - x : x;
+            table->data[i + j * table->rows] = x;
         }
     } while (!cell->last);
     int64_t needed = table->width - absent - (table->cols - 1 - last);
@@ -188,17 +190,23 @@ peas_fault peas_read_table(peas_cursor cursor, peas_table *table) {
     return evidence.first;
 }
 
-char *peas_print_cells(char *out, const peas_matrix *x, int i, int j, int count, char separator,
-                       char decimal) {
+char *peas_print_cells(char *out, const peas_matrix *x, const peas_matrix *imaginary, int i, int j,
+                       int count, peas_style style) {
     for (int stop = j + count; j < stop; j++) {
         char *start = out;
-        out = peas_print_number(out, x->data[peas_index(x->rows, i, j)], decimal);
-        /* 1,234 is written 1,2340, which cannot be taken for thousands. */
+        size_t at = peas_index(x->rows, i, j);
+        out = peas_print_number(out, x->data[at], style.decimal);
         peas_number number;
-        if (is_doubtful(decimal, separator) && out - start > 4 && out[-4] == decimal &&
-            peas_scan_number(start, out, true, &number) != NULL && number.like_thousands)
-            *out++ = '0';
-        *out++ = separator;
+        if (imaginary != NULL) {
+            *out++ = signbit(imaginary->data[at]) ? '-' : '+';
+            out = peas_print_number(out, fabs(imaginary->data[at]), style.decimal);
+            *out++ = style.unit;
+        } else if (is_doubtful(style.decimal, style.separator) && out - start > 4 &&
+                   out[-4] == style.decimal &&
+                   peas_scan_number(start, out, true, &number) != NULL && number.like_thousands) {
+            *out++ = '0'; /* 1,2340 cannot be taken for thousands, as 1,234 can */
+        }
+        *out++ = style.separator;
     }
     return out;
 }

@@ -32,6 +32,8 @@ struct peas_table {
         *targets; /* one for each; NULL sends the last `cols` to the matrix, others to names */
     peas_triangle triangle; /* is mirrored; it needs rows = cols and no targets */
     double *data;           /* by columns; NULL only checks the text */
+    bool imaginary;         /* `data` gets the imaginary parts */
+    bool complex;           /* is set if a cell has one */
     bool missing;           /* missing cells are NaN rather than a fault */
     bool hollow_rows;       /* a record of bare separators is a row of missing cells */
     bool doubt_comments;    /* a comment that could be a row is a fault */
@@ -43,9 +45,16 @@ struct peas_table {
 
 peas_fault peas_read_table(peas_cursor cursor, peas_table *table);
 
+enum { PEAS_CELL_BYTES = 2 * PEAS_NUMBER_BYTES + 4 };
+
+/* The letter of the imaginary unit is for a matrix with an imaginary part. */
+typedef struct {
+    char separator, decimal, unit;
+} peas_style;
+
 /* Writes `count` entries of row i from column j on, each followed by the separator, in at most
- * PEAS_NUMBER_BYTES bytes each. Returns where they end. */
-char *peas_print_cells(char *out, const peas_matrix *x, int i, int j, int count, char separator,
-                       char decimal);
+ * PEAS_CELL_BYTES bytes each. Returns where they end. `imaginary` may be NULL. */
+char *peas_print_cells(char *out, const peas_matrix *x, const peas_matrix *imaginary, int i, int j,
+                       int count, peas_style style);
 
 #endif

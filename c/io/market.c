@@ -24,7 +24,21 @@ static peas_fault_kind read_value(peas_cursor *cursor, bool missing, peas_fault 
         return missing ? PEAS_FAULT_NONE : PEAS_FAULT_MISSING;
     bool has_comma = memchr(cell->start, ',', (size_t)(cell->stop - cell->start)) != NULL;
     bool is_word = cell->kind != PEAS_CELL_NUMBER && cell->kind != PEAS_CELL_INFINITE;
-    return is_word || cell->number.mark == ',' || has_comma ? PEAS_FAULT_WORD : PEAS_FAULT_NONE;
+    return is_word || cell->number.parts != PEAS_REAL_PART || cell->number.mark == ',' || has_comma
+               ? PEAS_FAULT_WORD
+               : PEAS_FAULT_NONE;
+}
+
+/* Reads an entry's one or two parts, and keeps the one that is wanted. */
+static peas_fault_kind read_entry(peas_cursor *cursor, const peas_market *market, double *value,
+                                  peas_fault *place) {
+    peas_fault_kind fault = read_value(cursor, market->missing, place);
+    *value = place->cell.number.value;
+    if (fault != PEAS_FAULT_NONE || !market->complex)
+        return fault;
+    fault = place->cell.last ? PEAS_FAULT_SHORT_ROW : read_value(cursor, market->missing, place);
+    *value = market->imaginary ? place->cell.number.value : *value;
+    return fault;
 }
 
 static peas_fault_kind read_index(peas_cursor *cursor, int limit, int *index, peas_fault *place) {
@@ -39,20 +53,19 @@ static peas_fault_kind read_index(peas_cursor *cursor, int limit, int *index, pe
 static peas_fault_kind read_coordinate(peas_cursor *cursor, const peas_market *market,
                                        peas_fault *place) {
     int i = 0, j = 0;
+    double value = 1;
     peas_fault_kind fault = read_index(cursor, market->rows, &i, place);
     if (fault == PEAS_FAULT_NONE && !market->vector)
         fault =
             place->cell.last ? PEAS_FAULT_SHORT_ROW : read_index(cursor, market->cols, &j, place);
     if (fault == PEAS_FAULT_NONE && !market->pattern)
-        fault =
-            place->cell.last ? PEAS_FAULT_SHORT_ROW : read_value(cursor, market->missing, place);
+        fault = place->cell.last ? PEAS_FAULT_SHORT_ROW : read_entry(cursor, market, &value, place);
     if (fault != PEAS_FAULT_NONE)
         return fault;
     if (!place->cell.last) {
         read_value(cursor, true, place);
         return PEAS_FAULT_LONG_ROW;
     }
-    double value = market->pattern ? 1 : place->cell.number.value;
     if (market->mirror < 0 && i == j && value != 0)
         return PEAS_FAULT_DIAGONAL;
     if (market->list != NULL)
@@ -68,6 +81,7 @@ static peas_fault_kind read_coordinate(peas_cursor *cursor, const peas_market *m
 
 /* Gives each entry that is still unset its mirror image, or the value of entries left out. */
 static void complete(const peas_market *market) {
+    bool skew = market->mirror < 0 || (market->hermitian && market->imaginary);
     for (int j = 0; j < market->cols; j++)
         for (int i = 0; i < market->rows; i++) {
             double *entry = market->data + peas_index(market->rows, i, j);
@@ -76,7 +90,7 @@ static void complete(const peas_market *market) {
             const double *image =
                 market->mirror == 0 ? entry : market->data + peas_index(market->rows, j, i);
             if (!is_unset(image))
-                *entry = market->mirror > 0 ? *image : 0 - *image;
+                *entry = skew ? 0 - *image : *image;
             else
                 *entry =
                     market->missing && !market->zeros && !(market->mirror < 0 && i == j) ? NAN : 0;
@@ -97,9 +111,10 @@ peas_fault peas_read_market(peas_cursor cursor, const peas_market *market, int64
         } else if (market->coordinate) {
             place.kind = read_coordinate(&cursor, market, &place);
         } else {
-            place.kind = read_value(&cursor, market->missing, &place);
+            double value;
+            place.kind = read_entry(&cursor, market, &value, &place);
             if (market->data != NULL)
-                market->data[peas_index(market->rows, i, j)] = place.cell.number.value;
+                market->data[peas_index(market->rows, i, j)] = value;
             if (++i == market->rows && j + 1 < market->cols)
                 i = peas_first_stored(market, ++j);
         }
@@ -113,10 +128,13 @@ peas_fault peas_read_market(peas_cursor cursor, const peas_market *market, int64
     return place;
 }
 
-bool peas_market_holds(const peas_market *market, double x) {
+bool peas_market_holds(const peas_market *market, int i, int j) {
+    size_t at = peas_index(market->rows, i, j);
+    double x = market->data[at], y = market->second == NULL ? 0 : market->second[at];
     if (!market->coordinate)
         return true;
-    return market->missing ? !isnan(x) : x != 0 || (signbit(x) && !market->pattern);
+    return market->missing ? !isnan(x)
+                           : x != 0 || y != 0 || ((signbit(x) || signbit(y)) && !market->pattern);
 }
 
 char *peas_print_market_line(char *out, const peas_market *market, int i, int j) {
@@ -129,6 +147,10 @@ char *peas_print_market_line(char *out, const peas_market *market, int i, int j)
         *out++ = ' ';
     if (!market->pattern)
         out = peas_print_number(out, market->data[peas_index(market->rows, i, j)], '.');
+    if (market->second != NULL) {
+        *out++ = ' ';
+        out = peas_print_number(out, market->second[peas_index(market->rows, i, j)], '.');
+    }
     *out++ = '\n';
     return out;
 }

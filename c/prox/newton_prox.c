@@ -104,6 +104,20 @@ static peas_code descend(newton_prox *self, double gain, double *value) {
     return PEAS_INNER_LIMIT;
 }
 
+/* Starts at the last prox, or at x if that has the smaller r: at a minimiser it is exact. */
+static peas_code choose_start(newton_prox *self, double *value) {
+    size_t n = self->base.size;
+    peas_code code = measure(self, self->base.last.x, value);
+    if (code != PEAS_OUTSIDE_DOMAIN && code != PEAS_NOT_FINITE)
+        PEAS_TRY(code);
+    double at_x = code == PEAS_OK ? peas_norm(n, self->r) : INFINITY;
+    PEAS_TRY(measure(self, self->inside, value));
+    if (!(at_x < peas_norm(n, self->r)))
+        return PEAS_OK;
+    peas_copy(n, self->base.last.x, self->inside);
+    return measure(self, self->inside, value);
+}
+
 static peas_code prox(peas_operator *base, const double *x, double step, double *point,
                       double *value) {
     newton_prox *self = (newton_prox *)base;
@@ -114,7 +128,7 @@ static peas_code prox(peas_operator *base, const double *x, double step, double 
     }
     if (!self->known)
         PEAS_TRY(find_domain(self, x));
-    PEAS_TRY(measure(self, self->inside, value));
+    PEAS_TRY(choose_start(self, value));
     double before = INFINITY, gain = INFINITY;
     for (int k = 0; k < MOST_STEPS; k++) {
         double error = peas_norm(n, self->r), size = peas_norm(n, self->inside) + peas_norm(n, x);

@@ -29,6 +29,7 @@ function api.functions(objects)
   walk(names, peas, "peas")
   walk(names, require("peas.core").matrix_methods, "Matrix")
   walk(names, require("peas.core").sparse_methods, "Sparse")
+  walk(names, require("peas.core").complex_methods, "Complex")
   for _, module in ipairs { "peas.core", "peas.process", "peas.cvode" } do
     if package.searchpath(module, package.cpath) then
       walk(names, require(module), "raw " .. module:sub(6))

@@ -25,8 +25,8 @@ describe("a failure", function()
     local defined = shell.check("nm -D --defined-only " .. shell.quote(support.library("lapack")))
     local called = shell.check("nm -Du " .. shell.quote(shell.build .. "/peas/core.so"))
     assert.matches("LAPACKE_", called)
-    -- dlange returns a norm, and cannot fail.
-    for routine in called:gsub("LAPACKE_dlange", ""):gmatch("LAPACKE_%S+") do
+    -- dlange and zlange return a norm, and cannot fail.
+    for routine in called:gsub("LAPACKE_[dz]lange", ""):gmatch("LAPACKE_%S+") do
       assert.matches(routine, defined, 1, true)
     end
   end)

@@ -51,6 +51,29 @@ ROUTINE(dgecon, rcond, (layout, norm, n, a, lda, anorm, rcond, work, iwork), cha
 ROUTINE(dgetrs, b, (layout, trans, n, nrhs, a, lda, ipiv, b, ldb), char trans, int n, int nrhs,
         const double *a, int lda, const int *ipiv, double *b, int ldb)
 
+typedef lapack_complex_double number;
+ROUTINE(zgesdd, s, (layout, jobz, m, n, a, lda, s, u, ldu, vt, ldvt, work, lwork, rwork, iwork),
+        char jobz, int m, int n, number *a, int lda, double *s, number *u, int ldu, number *vt,
+        int ldvt, number *work, int lwork, double *rwork, int *iwork)
+ROUTINE(zgesvd, s, (layout, jobu, jobvt, m, n, a, lda, s, u, ldu, vt, ldvt, work, lwork, rwork),
+        char jobu, char jobvt, int m, int n, number *a, int lda, double *s, number *u, int ldu,
+        number *vt, int ldvt, number *work, int lwork, double *rwork)
+ROUTINE(zgeqlf, a, (layout, m, n, a, lda, tau, work, lwork), int m, int n, number *a, int lda,
+        number *tau, number *work, int lwork)
+ROUTINE(zungql, a, (layout, m, n, k, a, lda, tau, work, lwork), int m, int n, int k, number *a,
+        int lda, const number *tau, number *work, int lwork)
+ROUTINE(zpotrf, a, (layout, uplo, n, a, lda), char uplo, int n, number *a, int lda)
+ROUTINE(zhetrd, d, (layout, uplo, n, a, lda, d, e, tau, work, lwork), char uplo, int n, number *a,
+        int lda, double *d, double *e, number *tau, number *work, int lwork)
+ROUTINE(zgeequb, r, (layout, m, n, a, lda, r, c, rowcnd, colcnd, amax), int m, int n,
+        const number *a, int lda, double *r, double *c, double *rowcnd, double *colcnd,
+        double *amax)
+ROUTINE(zgetrf, a, (layout, m, n, a, lda, ipiv), int m, int n, number *a, int lda, int *ipiv)
+ROUTINE(zgecon, rcond, (layout, norm, n, a, lda, anorm, rcond, work, rwork), char norm, int n,
+        const number *a, int lda, double anorm, double *rcond, number *work, double *rwork)
+ROUTINE(zgetrs, b, (layout, trans, n, nrhs, a, lda, ipiv, b, ldb), char trans, int n, int nrhs,
+        const number *a, int lda, const int *ipiv, number *b, int ldb)
+
 static lua_Integer countdown;
 
 int peas_spectrum_singular(void *spectrum, const double *x) {

@@ -158,6 +158,34 @@ function scenarios.factors()
     + digest(A:solve(v))
 end
 
+local Z = matrix.complex(S, A)
+
+function scenarios.complex_factors()
+  local U, s, V = Z:svd()
+  local H = (Z * Z:h()):sym()
+  local values, Q = H:eigh()
+  return digest(U * matrix.diag(s) * V:h() + Q * matrix.diag(values) * Q:h() + H:chol())
+    + digest(Z:solve(v))
+end
+
+scenarios.complex_prox = prox(fn.nuclear(0.1), Z:slice(1, 4, 1, 2))
+
+function scenarios.complex_files()
+  Z:write "complex.csv"
+  matrix.read("complex.csv"):write "complex.npy"
+  return digest(matrix.read "complex.npy")
+end
+
+local state = peas.variable(2, "hermitian")
+local entropy = fn.quantum_relative_entropy()
+  :at(state, state:hadamard(matrix.eye(2)) + matrix.eye(2) / 4)
+scenarios.relative_entropy = solve(
+  entropy + state:dot(Z:slice(1, 2, 1, 2):sym() / 9) + state:trace():equals(1),
+  { tol = 1e-9 }
+)
+scenarios.bound =
+  solve(fn.nuclear():at(unknown):leq(1) + fn.distance_sq(S:slice(1, 3, 1, 3)):at(unknown))
+
 function scenarios.calculus()
   local f = fn.least_squares(A, v):conjugate():envelope(2) + fn.simplex():distance():envelope(1)
   return digest(f:grad(v))

@@ -36,12 +36,18 @@ local map = require("peas.expression").lower(mixed, { [unknown] = 0, [vector] = 
 local constraint = unknown:diagonal():equals(vector)
 local problem = fn.distance_sq(A):at(unknown) + fn.l1():at(vector) + constraint
 
+local Z = matrix.complex(S, A)
+local H, hermitian = Z:sym() + 9 * matrix.eye(3), peas.variable(3, "hermitian")
+
 local values = {}
 
 -- One of each type that has methods.
 values.objects = {
   Matrix = S,
+  Complex = Z,
   Sparse = sparse,
+  Pair = Z * hermitian,
+  Divergence = fn.quantum_relative_entropy(),
   Expression = A * unknown + 1,
   Problem = problem,
   Solution = peas.solve(problem),
@@ -88,6 +94,7 @@ values.wild = {
   fn.halfspace(A, 1) + fn.ky_fan(2) + fn.l21(), fn.schatten(4):envelope(1e-9), fn.von_neumann(),
   problem, constraint, fn.psd():at(peas.variable(3, "symmetric") - S) - 1,
   sparse * NAN, matrix.sparse(3, 3, {}, {}, 0), matrix.sparse(1e9, 2e9, { 7 }, { 9 }, 1), mixed,
+  Z, H, Z * NAN, H * 1e300, matrix.complex(0, 1), hermitian, peas.variable(3, 1, "complex"),
   peas.variable(1), peas.variable(3, "symmetric") * 1e300, peas.variable(40000, 50000),
 }
 
@@ -112,6 +119,7 @@ local block = {
 -- Right arguments that neither chance nor the scenarios would find, by the function's name.
 values.examples = {
   ["peas.fn.custom"] = { { { value = A.norm, prox = A.copy, grad = A.copy } } },
+  ["peas.matrix.complex"] = { { A, S }, { 1, 2 } },
   ["peas.fn.scalar"] = { { { value = math.exp, derivative = math.exp } } },
   ["peas.decompose"] = { { A, "eigenvalues" }, { A, "singular_values" } },
   ["peas.solve"] = {
@@ -196,6 +204,14 @@ values.examples = {
   ["raw core.thin.find"] = { { sparse, 3, 1 } },
   ["raw core.assemble_dense"] = { { 4, 6, { { A, 1, 0 }, { sparse, 0, 3 } } } },
   ["raw core.assemble_sparse"] = { { 4, 6, { { sparse, 1, 0 }, { sparse, 0, 3 } }, 6 } },
+  ["Matrix.kraus"] = { { S, { A, Z } } },
+  ["Matrix.partial_trace"] = { { Z, { 1, 3 }, 2 } },
+  ["Matrix.partial_transpose"] = { { S, { 3, 1 }, { 1 } } },
+  ["Divergence.__call"] = { { values.objects.Divergence, S, H } },
+  ["Divergence.at"] = {
+    { values.objects.Divergence, hermitian, H },
+    { fn.relative_entropy(), vector, v + 2 },
+  },
   ["Matrix.set"] = { { S, 1, 2, 3 } },
   ["Matrix.__newindex"] = { { A, "names", { rows = { "a", "b", "c" } } } },
   ["raw core.operator"] = {},

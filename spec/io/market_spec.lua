@@ -50,7 +50,6 @@ describe("Matrix Market", function()
 
   it("is refused with the place and the cause", function()
     local general = "coordinate real general"
-    refuses(file("coordinate complex general", "1 1 0\n"), "complex")
     refuses(file("array pattern general", "1 1\n"), "banner")
     refuses(file("array real diagonal", "1 1\n1"), "banner")
     refuses(file(general, "% only this\n"), "ends before its size line")

@@ -68,7 +68,6 @@ describe("NumPy files", function()
   end)
 
   it("are refused with the cause", function()
-    refuses(file("<c16", "(1,)", ("\0"):rep(16)), "complex")
     refuses(file("|u1", "(1, 1, 1)", "\0"), "3 dimensions")
     refuses(file("|O", "(1,)", ""), '"|O"', "astype(float)")
     refuses(file("|u1", "(1,)", "\0"):gsub("'|u1'", "[('a'") .. "", "named fields")

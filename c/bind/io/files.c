@@ -30,6 +30,9 @@ char peas_character_field(lua_State *L, int index, const char *name, const char 
 peas_market peas_check_market(lua_State *L, int index) {
     luaL_checktype(L, index, LUA_TTABLE);
     return (peas_market){
+        .complex = peas_flag_field(L, index, "complex"),
+        .imaginary = peas_flag_field(L, index, "imaginary"),
+        .hermitian = peas_flag_field(L, index, "hermitian"),
         .coordinate = peas_flag_field(L, index, "coordinate"),
         .pattern = peas_flag_field(L, index, "pattern"),
         .vector = peas_flag_field(L, index, "vector"),

@@ -39,6 +39,7 @@ static peas_cursor check_cursor(lua_State *L, peas_marks *marks) {
     cursor.decimal = peas_character_field(L, 3, "decimal", ".,");
     cursor.margin = (int)peas_integer_field(L, 3, "margin", 0, INT_MAX);
     cursor.comments = peas_flag_field(L, 3, "comments");
+    cursor.imaginary = peas_flag_field(L, 3, "imaginary");
     cursor.marks = check_marks(L, cursor.decimal, marks) ? marks : NULL;
     return cursor;
 }
@@ -186,9 +187,9 @@ static const int *push_targets(lua_State *L, const peas_table *table) {
     return targets;
 }
 
-/* The matrix and its row names, or nil and a fault. With `dry`, true stands for the matrix, which
- * may then have no column. A fault in a row also has the number of rows `above` it, and the place
- * of its `record`. */
+/* The matrix, its row names and whether it is a part of a complex one; or nil and a fault. With
+ * `dry`, true stands for the matrix, which may then have no column. A fault in a row also has the
+ * number of rows `above` it, and the place of its `record`. */
 static int read_table(lua_State *L) {
     peas_marks marks;
     peas_cursor cursor = check_cursor(L, &marks);
@@ -199,6 +200,7 @@ static int read_table(lua_State *L) {
         .cols = peas_integer_field(L, 4, "cols", dry ? 0 : 1, INT64_MAX / 2),
         .triangle = (peas_triangle)peas_character_field(L, 4, "triangle", "luf"),
         .missing = peas_flag_field(L, 4, "missing"),
+        .imaginary = peas_flag_field(L, 4, "imaginary"),
         .hollow_rows = peas_flag_field(L, 4, "hollow_rows"),
         .doubt_comments = peas_flag_field(L, 4, "doubt_comments"),
         .name_row = name_row,
@@ -214,8 +216,10 @@ static int read_table(lua_State *L) {
     lua_newtable(L);
     named_table named = {table, L, 0};
     peas_fault fault = peas_read_table(cursor, &named.table);
-    if (fault.kind == PEAS_FAULT_NONE)
-        return 2;
+    if (fault.kind == PEAS_FAULT_NONE) {
+        lua_pushboolean(L, named.table.complex);
+        return 3;
+    }
     peas_push_fault(L, &fault);
     if (named.table.record.at != NULL) {
         peas_set_integer(L, "above", named.table.rows_read);

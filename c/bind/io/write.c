@@ -1,6 +1,7 @@
 /* Atomic output, and matrices as pieces of a file. Each piece starts at an entry, counted from 0 in
  * the file's order, and is returned with the entry that comes next, or nil after the last. */
 #include "bind/io/files.h"
+#include "bind/matrix/complex.h"
 #include "io/delimited.h"
 #include "io/output.h"
 
@@ -41,18 +42,18 @@ static int number(lua_State *L) {
 
 /* The entries [first, stop) of one piece. */
 typedef struct {
-    const peas_matrix *x;
+    const peas_matrix *x, *imaginary;
     size_t first, stop;
 } piece;
 
 /* From the arguments (X, first, table of settings). */
 static piece check_piece(lua_State *L) {
-    const peas_matrix *x = peas_check_matrix(L, 1);
-    lua_Integer first = luaL_checkinteger(L, 2), entries = (lua_Integer)peas_entries(x);
+    peas_parts z = peas_check_parts(L, 1);
+    lua_Integer first = luaL_checkinteger(L, 2), entries = (lua_Integer)peas_entries(z.re);
     luaL_argcheck(L, first >= 0 && first < entries, 2, "no such entry");
     luaL_checktype(L, 3, LUA_TTABLE);
     lua_Integer stop = entries - first < PIECE_ENTRIES ? entries : first + PIECE_ENTRIES;
-    return (piece){x, (size_t)first, (size_t)stop};
+    return (piece){z.re, z.im, (size_t)first, (size_t)stop};
 }
 
 static int push_piece(lua_State *L, luaL_Buffer *text, piece part) {
@@ -66,8 +67,9 @@ static int push_piece(lua_State *L, luaL_Buffer *text, piece part) {
 /* The list in argument 4, if given, holds what to write before each row. */
 static int print_table(lua_State *L) {
     piece part = check_piece(L);
-    char separator = peas_character_field(L, 3, "separator", ",;\t |");
-    char decimal = peas_character_field(L, 3, "decimal", ".,");
+    peas_style style = {.separator = peas_character_field(L, 3, "separator", ",;\t |"),
+                        .decimal = peas_character_field(L, 3, "decimal", ".,"),
+                        .unit = peas_character_field(L, 3, "unit", "ij")};
     bool labelled = lua_istable(L, 4);
     size_t cols = (size_t)part.x->cols;
     luaL_Buffer text;
@@ -80,8 +82,9 @@ static int print_table(lua_State *L) {
                           "a string for each row expected");
             luaL_addvalue(&text);
         }
-        char *start = luaL_prepbuffsize(&text, count * PEAS_NUMBER_BYTES);
-        char *end = peas_print_cells(start, part.x, (int)i, (int)j, (int)count, separator, decimal);
+        char *start = luaL_prepbuffsize(&text, count * PEAS_CELL_BYTES);
+        char *end =
+            peas_print_cells(start, part.x, part.imaginary, (int)i, (int)j, (int)count, style);
         if (j + count == cols)
             end[-1] = '\n';
         luaL_addsize(&text, (size_t)(end - start));
@@ -89,22 +92,24 @@ static int print_table(lua_State *L) {
     return push_piece(L, &text, part);
 }
 
-static peas_market check_market_of(lua_State *L, const peas_matrix *x, int index) {
+static peas_market check_market_of(lua_State *L, int index) {
+    peas_parts z = peas_check_parts(L, 1);
     peas_market market = peas_check_market(L, index);
-    market.rows = x->rows;
-    market.cols = x->cols;
-    market.data = x->data;
+    market.rows = z.re->rows;
+    market.cols = z.re->cols;
+    market.data = z.re->data;
+    market.second = z.im == NULL ? NULL : z.im->data;
     return market;
 }
 
 static int print_market(lua_State *L) {
     piece part = check_piece(L);
-    peas_market market = check_market_of(L, part.x, 3);
+    peas_market market = check_market_of(L, 3);
     luaL_Buffer text;
     luaL_buffinit(L, &text);
     for (int at = (int)part.first; at < (int)part.stop; at++) {
         int i = at % market.rows, j = at / market.rows;
-        if (i >= peas_first_stored(&market, j) && peas_market_holds(&market, market.data[at])) {
+        if (i >= peas_first_stored(&market, j) && peas_market_holds(&market, i, j)) {
             char *start = luaL_prepbuffsize(&text, PEAS_MARKET_LINE_BYTES);
             luaL_addsize(&text, (size_t)(peas_print_market_line(start, &market, i, j) - start));
         }
@@ -113,11 +118,11 @@ static int print_market(lua_State *L) {
 }
 
 static int count_market(lua_State *L) {
-    peas_market market = check_market_of(L, peas_check_matrix(L, 1), 2);
+    peas_market market = check_market_of(L, 2);
     lua_Integer count = 0;
     for (int j = 0; j < market.cols; j++)
         for (int i = peas_first_stored(&market, j); i < market.rows; i++)
-            count += peas_market_holds(&market, market.data[peas_index(market.rows, i, j)]);
+            count += peas_market_holds(&market, i, j);
     lua_pushinteger(L, count);
     return 1;
 }

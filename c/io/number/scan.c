@@ -120,7 +120,7 @@ const char *peas_scan_number(const char *at, const char *end, bool comma, peas_n
     const char *first = peas_scan_sign(at, end, &negative);
     const char *last = scan_digits(first, end, &digits);
     int64_t whole = last - first, fraction = 0;
-    number->mark = '\0';
+    *number = (peas_number){0};
     if (last < end && (*last == '.' || (comma && *last == ',' && whole > 0 && end - last > 1 &&
                                         is_digit(last[1])))) {
         number->mark = *last;

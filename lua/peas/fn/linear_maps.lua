@@ -48,7 +48,7 @@ end
 --- f with the prox of its factorisation.
 ---@param f peas.Function
 ---@param formula string
----@param factorise false|fun(): peas.Matrix, table orthonormal columns, and the separable function there
+---@param factorise false|fun(): peas.Matrix, table orthonormal columns, and f along them
 ---@return peas.Function
 local function factored(f, formula, factorise)
   local known

@@ -72,14 +72,19 @@ end
 local WRITERS = {
   csv = {
     tabulate.write,
-    { separator = READ_OPTIONS.separator, decimal = READ_OPTIONS.decimal, bom = boolean },
+    {
+      separator = READ_OPTIONS.separator,
+      decimal = READ_OPTIONS.decimal,
+      bom = boolean,
+      unit = one_of({ "j", "i" }),
+    },
   },
   mtx = {
     market.write,
     {
       layout = one_of({ "array", "coordinate" }),
-      field = one_of({ "real", "integer", "pattern" }),
-      symmetry = one_of({ "general", "symmetric", "skew-symmetric" }),
+      field = one_of({ "real", "integer", "pattern", "complex" }),
+      symmetry = one_of({ "general", "symmetric", "skew-symmetric", "hermitian" }),
       missing = boolean,
     },
   },
@@ -126,11 +131,12 @@ local function finish(attempt, X)
   for _, mark in ipairs(options.na or {}) do
     marks[tonumber(mark) or mark] = mark
   end
-  local function unmarked(x)
-    if marks[x] and options.missing == false then
+  local function unmarked(x, imaginary)
+    local is_marked = marks[x] and (imaginary or 0) == 0
+    if is_marked and options.missing == false then
       attempt:refuse(("an entry is %s, a missing value"):format(marks[x]), reading.ALLOW_MISSING)
     end
-    return marks[x] and 0 / 0 or x
+    return is_marked and 0 / 0 or x, imaginary
   end
   if core.is_sparse(X) then
     return next(marks) and X.count > 0 and core.thin.observed(X:values():map(unmarked), X) or X
@@ -203,7 +209,7 @@ end
 ---@param options? peas.WriteOptions
 ---@return fun(put: fun(text: string))
 local function producer(X, extension, options)
-  arguments.matrix(X, "write: X")
+  arguments.any_matrix(X, "write: X")
   local format = options ~= nil and arguments.table(options, "write: options").format
   if not format and UNWRITTEN:find(" " .. extension .. " ", 1, true) then
     arguments.fail(

@@ -10,8 +10,14 @@ local market = {}
 local DIALECT = { separator = " ", comments = true }
 local OBJECTS = { matrix = true, vector = true }
 local LAYOUTS = { array = true, coordinate = true }
-local FIELDS =
-  { real = true, double = true, integer = true, ["unsigned-integer"] = true, pattern = true }
+local FIELDS = {
+  real = true,
+  double = true,
+  integer = true,
+  ["unsigned-integer"] = true,
+  pattern = true,
+  complex = true,
+}
 --- Entry (j, i) over entry (i, j); 0 if there is no such rule.
 local MIRRORS = { general = 0, symmetric = 1, hermitian = 1, ["skew-symmetric"] = -1 }
 
@@ -48,9 +54,6 @@ end
 local function read_banner(attempt, line)
   local object, layout, field, symmetry =
     reading.lower(line):match("market%s+(%S+)%s+(%S+)%s*(%S*)%s*(%S*)")
-  if field == "complex" then
-    attempt:refuse("the matrix is complex, and peas works with real matrices: save its real part")
-  end
   local mirror = MIRRORS[symmetry == "" and "general" or symmetry]
   if
     not (OBJECTS[object] and LAYOUTS[layout] and FIELDS[field] and mirror)
@@ -59,7 +62,8 @@ local function read_banner(attempt, line)
     attempt:refuse(
       (
         "the banner %s is not understood: it should name a matrix that is array or coordinate; "
-        .. "real, integer or (coordinate only) pattern; and general, symmetric or skew-symmetric"
+        .. "real, complex, integer or (coordinate only) pattern; "
+        .. "and general, symmetric, hermitian or skew-symmetric"
       ):format(reading.show(line))
     )
   end
@@ -67,6 +71,8 @@ local function read_banner(attempt, line)
     vector = object == "vector",
     coordinate = layout == "coordinate",
     pattern = field == "pattern",
+    complex = field == "complex",
+    hermitian = symmetry == "hermitian",
     mirror = mirror,
     missing = attempt.options.missing,
     zeros = attempt.options.implicit_zeros,
@@ -105,7 +111,9 @@ function market.header(attempt, text, banner, size)
   end
   shape.rows, shape.cols = sizes[1], shape.vector and 1 or sizes[2]
   local options = attempt.options
-  shape.sparse = options.sparse and shape.coordinate and not (options.columns or options.drop)
+  shape.sparse = options.sparse
+    and shape.coordinate
+    and not (options.columns or options.drop or shape.complex)
   local is_listed = shape.sparse and math.min(shape.rows, shape.cols) >= 1
   attempt:check_size(
     is_listed and math.max(shape.rows, shape.cols) or shape.rows,
@@ -193,16 +201,18 @@ function market.read(attempt, text, banner)
   if shape.rows * shape.cols > #text // 2 then
     read_entries(true)
   end
-  return read_entries(false)
+  local X = read_entries(false)
+  shape.imaginary = true
+  return shape.complex and core.from_parts(X, read_entries(false)) or X
 end
 
 --- Refuses a matrix that the chosen field or symmetry would change.
 ---@param X peas.Matrix
 ---@param field string
 ---@param symmetry string
+---@param mirror integer
 ---@param omits_nan? boolean
-local function check_entries(X, field, symmetry, omits_nan)
-  local mirror = MIRRORS[symmetry]
+local function check_entries(X, field, symmetry, mirror, omits_nan)
   if mirror ~= 0 and X.rows ~= X.cols then
     arguments.fail("write: a %dx%d matrix is not %s", X.rows, X.cols, symmetry)
   end
@@ -231,15 +241,25 @@ end
 ---@param options peas.WriteOptions
 ---@param put fun(text: string)
 function market.write(X, options, put)
-  local field = options.field or "real"
-  local symmetry = options.symmetry or X.symmetric and "symmetric" or "general"
+  local field = options.field or X.complex and "complex" or "real"
+  if X.complex and field ~= "complex" then
+    arguments.fail('write: the matrix is complex, which the field "%s" cannot hold', field)
+  end
+  X = field == "complex" and not X.complex and core.from_parts(X:copy(), X:imag()) or X
+  local symmetry = options.symmetry
+    or X.symmetric and (X.complex and "hermitian" or "symmetric")
+    or "general"
   local layout = options.layout
     or (field == "pattern" or options.missing) and "coordinate"
     or "array"
   if field == "pattern" and (layout == "array" or options.missing or MIRRORS[symmetry] < 0) then
     arguments.fail("write: a pattern has coordinates, no missing values and no skew symmetry")
   end
-  check_entries(X, field, symmetry, options.missing and layout == "coordinate")
+  for k, part in ipairs(X.complex and { core.parts(X) } or { X }) do
+    local mirror = k == 2 and symmetry == "hermitian" and -1 or MIRRORS[symmetry]
+    local omits_nan = options.missing and layout == "coordinate"
+    check_entries(part, X.complex and "real" or field, symmetry, mirror, omits_nan)
+  end
   local shape = {
     coordinate = layout == "coordinate",
     pattern = field == "pattern",

@@ -1,6 +1,7 @@
 --- NumPy's .npy files: a signature, a header that is a Python dictionary, and packed numbers.
 local arguments = require "peas.arguments"
-local native = require("peas.core").io
+local core = require "peas.core"
+local native = core.io
 local reading = require "peas.io.reading"
 
 local npy = {}
@@ -13,6 +14,8 @@ local BIG_ENDIAN = string.pack("=I2", 1) == "\0\1"
 
 --- The types that are written, by NumPy's name.
 npy.types = {
+  complex128 = "c16",
+  complex64 = "c8",
   float64 = "f8",
   float32 = "f4",
   int64 = "i8",
@@ -28,6 +31,32 @@ npy.types = {
 local READABLE = { f2 = true }
 for _, code in pairs(npy.types) do
   READABLE[code] = true
+end
+
+--- A complex array is packed as the interleaved array of the matrix, or of its transpose.
+---@param code string
+---@param big_endian boolean
+---@param by_rows boolean
+---@return peas.Packing
+local function packing_of(code, big_endian, by_rows)
+  local complex = code:find("^c") ~= nil
+  return {
+    kind = complex and "f" or code:sub(1, 1),
+    size = tonumber(code:sub(2)) // (complex and 2 or 1),
+    big_endian = big_endian,
+    by_rows = by_rows and not complex,
+    complex = complex,
+    transposed = by_rows and complex,
+  }
+end
+
+--- The matrix's row and column at a fault in its array.
+---@param fault peas.Fault
+---@param packing peas.Packing
+---@return integer, integer
+local function place_of(fault, packing)
+  local i = packing.complex and (fault.line + 1) // 2 or fault.line
+  return packing.transposed and fault.column or i, packing.transposed and i or fault.column
 end
 
 ---@param bytes peas.Source
@@ -71,8 +100,6 @@ local function read_type(attempt, dictionary)
   local fortran = dictionary:match("'fortran_order':([A-Za-z]*)")
   if not code or fortran ~= "True" and fortran ~= "False" then
     attempt:refuse(("the .npy header %s is not understood"):format(reading.show(dictionary)))
-  elseif code:find("^c%d") then
-    attempt:refuse("the array is complex, and peas works with real matrices: save its real part")
   elseif not READABLE[code] then
     attempt:refuse(
       ("the array's type is %s, which peas does not read: save X.astype(float)"):format(
@@ -80,12 +107,7 @@ local function read_type(attempt, dictionary)
       )
     )
   end
-  return {
-    kind = code:sub(1, 1),
-    size = tonumber(code:sub(2)),
-    big_endian = order == ">" or order ~= "<" and BIG_ENDIAN,
-    by_rows = fortran == "False",
-  }
+  return packing_of(code, order == ">" or order ~= "<" and BIG_ENDIAN, fortran == "False")
 end
 
 --- Reads the header, and checks it against the limit and the file's size.
@@ -114,6 +136,10 @@ function npy.header(attempt, bytes, size)
   end
   shape.rows, shape.cols, shape.missing = lengths[1] or 1, lengths[2] or 1, attempt.options.missing
   attempt:check_size(shape.rows, shape.cols)
+  if shape.transposed then
+    shape.rows, shape.cols = shape.cols, shape.rows
+  end
+  shape.rows = shape.complex and 2 * shape.rows or shape.rows
   local promised = shape.rows * shape.cols * shape.size
   if size and size - offset ~= promised then
     attempt:refuse(
@@ -133,30 +159,30 @@ function npy.read(attempt, bytes)
   local shape, data = npy.header(attempt, bytes, #bytes)
   local X, fault = native.unpack(bytes, data, shape)
   if not X then
-    local entry = ("entry (%d, %d) is "):format(fault.line, fault.column)
+    local entry = ("entry (%d, %d) is "):format(place_of(fault, shape))
     if fault.kind == "missing" then
       attempt:refuse(entry .. "NaN, a missing value", reading.ALLOW_MISSING)
     end
     attempt:refuse(entry .. "an integer that no double equals: save X.astype(float) to round it")
   end
-  return X
+  X = shape.complex and core.from_interleaved(X) or X
+  return shape.transposed and X:t() or X
 end
 
 ---@param X peas.Matrix
 ---@param options peas.WriteOptions
 ---@param put fun(text: string)
 function npy.write(X, options, put)
-  local code = npy.types[options.dtype or "float64"]
-  local packing = {
-    kind = code:sub(1, 1),
-    size = tonumber(code:sub(2)),
-    big_endian = options.byte_order == "big",
-    by_rows = options.order == "C",
-  }
+  local code = npy.types[options.dtype or X.complex and "complex128" or "float64"]
+  local packing = packing_of(code, options.byte_order == "big", options.order == "C")
+  if X.complex and not packing.complex then
+    arguments.fail("write: the matrix is complex, which %s cannot hold", options.dtype)
+  end
+  local array = packing.complex and core.interleaved(packing.transposed and X:t() or X) or X
   local dictionary = ("{'descr': '%s%s', 'fortran_order': %s, 'shape': (%d, %d), }"):format(
     packing.size == 1 and "|" or packing.big_endian and ">" or "<",
     code,
-    packing.by_rows and "False" or "True",
+    options.order == "C" and "False" or "True",
     X.rows,
     X.cols
   )
@@ -164,10 +190,10 @@ function npy.write(X, options, put)
   put(SIGNATURE .. string.pack("<BBs2", 1, 0, dictionary .. (" "):rep(padding) .. "\n"))
   local entry = 0
   repeat
-    local bytes, result = native.pack(X, entry, packing)
+    local bytes, result = native.pack(array, entry, packing)
     if not bytes then
-      local i, j = result.line, result.column
-      local value = native.number(X:get(i, j))
+      local i, j = place_of(result, packing)
+      local value = native.number(array:get(result.line, result.column))
       arguments.fail(
         "write: entry (%d, %d) is %s, which %s cannot hold",
         i,

@@ -11,6 +11,7 @@ local merged = require "peas.merged"
 ---@field options peas.ReadOptions
 ---@field spell peas.Speller
 ---@field names? peas.Names of a sparse result
+---@field imaginary? boolean a cell such as 3j is a number
 ---@field known? peas.KnownLabels the file lists pairs of these
 ---@field notify? fun(message: string) hears of what is read but looks wrong
 ---@field rehearse? fun(trial: peas.Reading) goes through the file again, with other options
@@ -42,6 +43,21 @@ local function as_option(name, value)
   return name .. " = " .. as_lua(value)
 end
 
+--- The result of work(...), or nil and its refusal.
+---@generic T
+---@param work fun(...): T
+---@return T?
+---@return {line: number, topic: string, message: string}?
+function reading.catch(work, ...)
+  local succeeded, result = pcall(work, ...)
+  if succeeded then
+    return result
+  elseif getmetatable(result) ~= Refusal then
+    error(result, 0)
+  end
+  return nil, result
+end
+
 --- Runs `work`, and returns its result, or nil and the reason why it refused the file.
 ---@generic T
 ---@param name string
@@ -54,13 +70,8 @@ end
 function reading.try(name, options, spell, work)
   local attempt =
     setmetatable({ name = name, options = options, spell = spell or as_option }, Reading)
-  local succeeded, result = pcall(work, attempt)
-  if succeeded then
-    return result
-  elseif getmetatable(result) ~= Refusal then
-    error(result, 0)
-  end
-  return nil, result.message, result
+  local result, refusal = reading.catch(work, attempt)
+  return result, refusal and refusal.message, refusal
 end
 
 --- A file's text as a message shows it: in quotes, short, and harmless to a terminal.

@@ -32,9 +32,10 @@
 ---@field separator? ","|";"|"\t"|" "|"|" delimited text
 ---@field decimal? "."|"," delimited text
 ---@field bom? boolean delimited text: start with the mark by which Excel knows UTF-8
+---@field unit? "j"|"i" delimited text: the letter of the imaginary unit
 ---@field layout? "array"|"coordinate" Matrix Market
----@field field? "real"|"integer"|"pattern" Matrix Market
----@field symmetry? "general"|"symmetric"|"skew-symmetric" Matrix Market
+---@field field? "real"|"integer"|"pattern"|"complex" Matrix Market
+---@field symmetry? "general"|"symmetric"|"skew-symmetric"|"hermitian" Matrix Market
 ---@field missing? boolean Matrix Market: coordinates leave out NaN instead of zeros
 ---@field dtype? string NumPy: "float64", "float32", "int64", "uint8", "bool" and so on
 ---@field order? "C"|"F" NumPy
@@ -52,6 +53,7 @@
 ---@field decimal? string
 ---@field comments? boolean
 ---@field margin? integer empty columns on the left
+---@field imaginary? boolean a cell such as 3j is a number
 ---@field na? string[]
 ---@field is_label? fun(text: string): any a record with such a cell is a row, even of words
 
@@ -60,6 +62,8 @@
 ---@field size integer bytes a number
 ---@field big_endian boolean
 ---@field by_rows boolean
+---@field complex boolean the array is interleaved
+---@field transposed boolean and is that of the transpose
 
 ---@class peas.Fault
 ---@field kind string

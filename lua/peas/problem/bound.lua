@@ -37,7 +37,7 @@ return function(f, t, ...)
     and t.rows * t.cols == 1
     and not t.complex
   if not problem.is(f) or ... ~= nil or not (scalar or type(t) == "number") then
-    local format = "leq bounds a term by one real number or 1x1 expression, got %s; for a function"
+    local format = "leq bounds a term by one number or real 1x1 expression, got %s; for a function"
       .. " on the right, bound both by a new variable"
     arguments.fail(format, problem.is(t) and tostring(t) or arguments.describe(t))
   end

@@ -137,9 +137,13 @@ function input.read(path, args, extra_options, withheld)
       options[name] = args[name]
     end
   end
-  return files.read(path, options, function(name, value)
+  local X, names = files.read(path, options, function(name, value)
     return not withheld[name] and flag_for(name, value) or nil
   end, input.warn)
+  if X.complex then
+    error(("%s: the matrix is complex, and this command is for real data"):format(path), 0)
+  end
+  return X, names
 end
 
 --- A whole number in its digits. pandas may write it as 5.0, and R as 1e+05.

@@ -1,12 +1,13 @@
 --- Reading delimited text. A sample settles the layout here; C then reads the rows.
 local Grid = require "peas.io.table.grid"
 local Plan = require "peas.io.table.plan"
+local core = require "peas.core"
 local doubts = require "peas.io.table.doubts"
 local faults = require "peas.io.table.faults"
 local layout = require "peas.io.table.layout"
 local merged = require "peas.merged"
 local names = require "peas.io.table.names"
-local native = require("peas.core").io
+local native = core.io
 local printed = require "peas.io.table.printed"
 local reading = require "peas.io.reading"
 local triangle = require "peas.io.table.triangle"
@@ -93,7 +94,7 @@ local function build(plan)
   else
     lists.cols = texts and table.move(texts, from, #texts, 1, {})
   end
-  X = found.triangle and X:sym() or X
+  X = found.triangle and not plan.shape.imaginary and X:sym() or X
   X.names = next(lists) and names.decode(attempt, lists, corner) or nil
   return X
 end
@@ -175,6 +176,16 @@ local function read(attempt, text, start, dry)
     return true
   end
   local X = build(plan)
+  if plan.complex then
+    if core.is_sparse(X) then
+      attempt:refuse(
+        "the values are complex, and a sparse matrix is real",
+        { "sparse", false, "to read them" }
+      )
+    end
+    plan.shape.imaginary = true
+    return core.from_parts(X, build(plan))
+  end
   local is_symmetric = options.mirror and X.rows == X.cols
   if attempt.notify and not (options.triples or is_symmetric or check_triples(plan, X)) then
     X = options.columns and X or check_variables(plan, X)
@@ -185,10 +196,26 @@ local function read(attempt, text, start, dry)
   return X
 end
 
+--- Whether a heading or a first label is an imaginary number that is unlike a name.
+---@param found peas.Names
+---@return boolean
+local function has_imaginary_name(found)
+  for _, list in ipairs { found.cols or {}, table.move(found.rows or {}, 1, 2, 1, {}) } do
+    for _, name in ipairs(list) do
+      if name:find("^[%d.eE+-]+[ij]$") and not name:find("^%d+i$") then
+        return true
+      end
+    end
+  end
+  return false
+end
+
+--- A cell such as 318i may be a name. It is a number only if the text is refused otherwise, or has
+--- other complex cells.
 ---@param attempt peas.Reading
 ---@param text peas.Source
 ---@param start peas.Place
----@return peas.Matrix
+---@return peas.Matrix|peas.Complex
 function delimited.read(attempt, text, start)
   text = printed.join_panels(text, start)
   attempt.diagnose = function()
@@ -197,7 +224,13 @@ function delimited.read(attempt, text, start)
   attempt.rehearse = function(trial)
     return read(trial, text, start, true)
   end
-  return read(attempt, text, start)
+  local X, refusal = reading.catch(read, attempt, text, start)
+  if refusal or X.complex or has_imaginary_name(X.names or {}) then
+    attempt.imaginary = true
+    local Z, later = reading.catch(read, attempt, text, start)
+    X = Z or X or error(later.line > refusal.line and later or refusal)
+  end
+  return X
 end
 
 return delimited

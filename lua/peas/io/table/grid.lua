@@ -36,6 +36,7 @@ function Grid.new(attempt, text, start, is_label)
     decimal = options.decimal,
     comments = options.comments ~= false,
     na = options.na,
+    imaginary = attempt.imaginary,
     is_label = is_label,
   }
   local grid =

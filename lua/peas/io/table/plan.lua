@@ -10,6 +10,7 @@ local native = require("peas.core").io
 ---@field layout peas.Layout
 ---@field readings peas.Layout[] all that are worth a mention
 ---@field body peas.Place
+---@field complex? boolean the rows that were read have imaginary parts
 ---@field shape table for `native.read_table`
 ---@field named boolean the row names are read
 ---@field labels? integer[] the file's columns for the two labels of triples or pairs
@@ -129,7 +130,8 @@ function Plan:read(dry)
   local grid, shape = self.grid, self.shape
   local function read_rows(only_check)
     shape.dry = only_check
-    local X, result = native.read_table(grid.text, self.body, grid.dialect, shape)
+    local X, result, complex = native.read_table(grid.text, self.body, grid.dialect, shape)
+    self.complex = complex
     return X or faults.explain(self, result), result
   end
   if shape.triangle and shape.rows ~= shape.cols then

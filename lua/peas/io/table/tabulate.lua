@@ -12,6 +12,7 @@ local tabulate = {}
 ---@class peas.TableStyle
 ---@field separator string
 ---@field decimal string
+---@field unit string the letter of the imaginary unit
 ---@field names peas.Names
 ---@field corner? string
 ---@field pointed? boolean the first entry, a whole number, is written as 1.0
@@ -100,7 +101,7 @@ end
 ---@param X peas.Matrix
 ---@param style peas.TableStyle
 local function settle(X, style)
-  local is_whole = csv.number(X:get(1, 1)):find("^%-?%d+$") ~= nil
+  local is_whole = not X.complex and csv.number(X:get(1, 1)):find("^%-?%d+$") ~= nil
   if not is_whole and not next(style.names) then
     return
   end
@@ -133,6 +134,7 @@ function tabulate.write(X, options, put)
   local style = {
     separator = options.separator or options.decimal == "," and ";" or ",",
     decimal = options.decimal or ".",
+    unit = options.unit or "j",
     names = {
       rows = check_names(given.rows, "rows", X.rows),
       cols = check_names(given.cols, "cols", X.cols),
