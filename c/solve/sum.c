@@ -169,8 +169,8 @@ static peas_solver *inner_solver(sum *f) {
     solver->problem = inner_problem(f);
     solver->f = peas_sum_of_terms(solver->problem, NULL);
     solver->settings =
-        (peas_settings){peas_auto(solver->problem), peas_optimality_test(context), .convex = true,
-                        .tol = INNER_TOLERANCE, .max_iter = MOST_ITERATIONS};
+        (peas_settings){peas_auto(solver->problem, false), peas_optimality_test(context),
+                        .convex = true, .tol = INNER_TOLERANCE, .max_iter = MOST_ITERATIONS};
     return solver;
 }
 

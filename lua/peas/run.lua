@@ -54,6 +54,7 @@ end
 ---@field convex boolean
 ---@field nonconvex? true the run rests on a nonconvex function, so x need not be a global minimiser
 ---@field gap? number
+---@field lower_bound? number on the minimum, from a dual feasible point
 ---@field primal_residual? number of a sum or a problem: how far x is from the terms' own points
 ---@field dual_residual? number and how far the multipliers are from cancelling
 ---@field accuracy? number of a sum: the least tol at which x passes the stopping test

@@ -218,6 +218,52 @@ function checks.predictive_control(_, A, B, horizon, states, inputs)
   assert.near(-1, inputs[1], 1e-8)
 end
 
+function checks.geometric_program(_, sides)
+  assert.matrix_near(matrix.new { 200 / 24, 6, 6 }, sides, 1e-6)
+end
+
+local function bits(p)
+  return -p * math.log(p, 2) - (1 - p) * math.log(1 - p, 2)
+end
+
+function checks.complex_tomography(run, truth, observables, measured)
+  local gradient = (run.x:measure(observables) - measured):combine(observables):sym()
+  assert.near(gradient:eigenvalues()[1], gradient:dot(run.x), 1e-7)
+  assert.is_true(run.x:dot(truth) > 0.99)
+end
+
+function checks.diamond_norm(run, angle)
+  assert.near(2 * math.sin(angle / 2), -run.value, 1e-8)
+end
+
+function checks.key_rate(run, e)
+  local rate = (1 - e) * (1 - bits((1 - 1.5 * e) / (1 - e)))
+  assert.near(rate, run.value, 1e-8)
+  assert.is_true(run.lower_bound <= rate and run.lower_bound > rate - 1e-6)
+end
+
+function checks.channel_capacity(run, damping)
+  local best = 0
+  for k = 1, 99999 do
+    local p = k / 100000
+    best = math.max(best, bits(p) + bits((1 - damping) * p) - bits(damping * p))
+  end
+  assert.near(best, -run.value, 1e-8)
+end
+
+function checks.entanglement(run, weight)
+  assert.near(1 - bits(weight), run.value, 1e-8)
+end
+
+function checks.complex_phase_lift(_, signal, estimate)
+  assert.matrix_near(signal * signal:h(), estimate * estimate:h(), 1e-6)
+end
+
+function checks.super_resolution(run, signal, x, amplitudes)
+  assert.near(amplitudes:abs():sum(), run.value, 1e-7)
+  assert.matrix_near(signal, x, 1e-6)
+end
+
 describe("the gallery's problem", function()
   for name in shell.read("docs/gallery.md"):gmatch("\n| %[[^\n]-/examples/([%w_]+)%.lua%)") do
     it(name .. " converges with default options to the right answer", function()

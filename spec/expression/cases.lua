@@ -79,6 +79,11 @@ return {
   ["stacked products"] = function(_, _, y, t) return matrix.block { F * y, B * y, t } end,
   kron = function(X) return matrix.kron(B, X + 1) - matrix.kron(X, B) end,
   ["sparse kron"] = function(_, S) return matrix.kron(T, S) end,
+  ["partial trace"] = function(_, S)
+    return (Q * S):partial_trace({ 2, 2 }, 1) + S:partial_trace({ 2, 2 }, 2)
+  end,
+  ["partial transpose"] = function(_, S) return S:partial_transpose({ 2, 2 }, 2) end,
+  kraus = function(_, S) return S:kraus { A, T } end,
   hankel = function(_, _, y) return matrix.hankel(y, 2) end,
   toeplitz = function(_, _, y) return matrix.toeplitz(y:t()) end,
   ["square hankel"] = function(_, _, y) return matrix.hankel(y) end,

@@ -86,3 +86,45 @@ for _, name in ipairs(keys(cases)) do
     end)
   end)
 end
+
+describe("on complex unknowns", function()
+  local random = require("spec.support.catalogue").random
+  local Z, H = peas.variable(4, 3, "complex"), peas.variable(4, "hermitian")
+  local z = peas.variable(5, 1, "complex")
+  local point = {
+    [Z] = random(4, 3, 1, true),
+    [H] = random(4, 4, 2, true):sym(),
+    [z] = random(5, 1, 3, true),
+    [t] = matrix.new { 0.7 },
+  }
+  local K, C, i = random(4, 4, 4, true), random(4, 3, 5, true), matrix.complex(0, 1)
+  -- stylua: ignore
+  local all = require "peas.merged"(cases, {
+    -- A plain complex matrix gives these as two numbers.
+    get = function(V) return V:slice(3, 3, 2, 2) end,
+    sum = function(_, P) return P:sum() end,
+    trace = function(_, P) return P:trace() end,
+    parts = function(V) return V:real() - 2 * i * V:imag() + V:conj() + (V:h() * K):h() end,
+    ["complex factors"] = function(V, P) return K * V * C:h() / i + P * K end,
+    ["complex congruence"] = function(_, P) return K * P * K:h() + P:kraus { K, K:t() } end,
+    ["complex lyapunov"] = function(_, P) return K:h() * P + P * K end,
+    ["complex weights"] = function(V) return matrix.kron(K, V:hadamard(C)) end,
+    ["complex measure"] = function(V, P) return V:measure { C, i * C } + P:dot(K) end,
+    ["complex combine"] = function(_, P, v) return v:combine { K, K:h(), K * K, i * K, K } + P end,
+    ["complex block"] = function(V, P, _, s)
+      return matrix.block { { P, V + C }, { (V + C):h(), s * K:slice(1, 3, 1, 3):sym() } }
+    end,
+  })
+  local unknowns = { Z.unknowns[1], H.unknowns[1], z.unknowns[1], t }
+
+  for _, name in ipairs(keys(all)) do
+    it("the expression " .. name .. " has the value of the same formula on matrices", function()
+      local e = all[name](Z, H, z, t)
+      local expected = all[name](point[Z], point[H], point[z], 0.7)
+      expected = type(expected) == "number" and matrix.new { expected } or expected
+      local actual = require("peas.problem.point").at(unknowns, point, e)
+      assert.is_true((expected - actual):norm() <= 1e-12 * (1 + expected:norm()), tostring(e))
+      assert.is_true(not e.symmetric or (actual - actual:h()):norm() <= 1e-12 * actual:norm())
+    end)
+  end
+end)

@@ -5,7 +5,7 @@ describe("a failure", function()
   -- A sanitizer keeps malloc to itself.
   if not support.sanitizers then
     it(
-      "of each allocation of SUNDIALS or SuiteSparse in turn is harmless or an error, without a leak",
+      "of each allocation of SUNDIALS or SuiteSparse is harmless or an error, without a leak",
       function()
         support.library("malloc")
         local code = [[
@@ -25,7 +25,7 @@ describe("a failure", function()
     local defined = shell.check("nm -D --defined-only " .. shell.quote(support.library("lapack")))
     local called = shell.check("nm -Du " .. shell.quote(shell.build .. "/peas/core.so"))
     assert.matches("LAPACKE_", called)
-    -- dlange and zlange return a norm, and cannot fail.
+    -- These two return a norm, and cannot fail.
     for routine in called:gsub("LAPACKE_[dz]lange", ""):gmatch("LAPACKE_%S+") do
       assert.matches(routine, defined, 1, true)
     end

@@ -176,13 +176,11 @@ function scenarios.complex_files()
   return digest(matrix.read "complex.npy")
 end
 
-local state = peas.variable(2, "hermitian")
+local rho = peas.variable(2, "hermitian")
 local entropy = fn.quantum_relative_entropy()
-  :at(state, state:hadamard(matrix.eye(2)) + matrix.eye(2) / 4)
-scenarios.relative_entropy = solve(
-  entropy + state:dot(Z:slice(1, 2, 1, 2):sym() / 9) + state:trace():equals(1),
-  { tol = 1e-9 }
-)
+  :at(rho, rho:hadamard(matrix.eye(2)) + matrix.eye(2) / 4)
+scenarios.relative_entropy =
+  solve(entropy + rho:dot(Z:slice(1, 2, 1, 2):sym() / 9) + rho:trace():equals(1), { tol = 1e-9 })
 scenarios.bound =
   solve(fn.nuclear():at(unknown):leq(1) + fn.distance_sq(S:slice(1, 3, 1, 3)):at(unknown))
 

@@ -1,4 +1,5 @@
 local catalogue = require "spec.support.catalogue"
+local fails = require "spec.support.fails"
 local lower = require "peas.fn.lower"
 local peas = require "peas"
 local fn, matrix = peas.fn, peas.matrix
@@ -8,12 +9,30 @@ local function valid(f, X, steps, label)
   assert.is_true(ran and agree, ("%s, %s: %s"):format(f, label, report or agree))
 end
 
+-- The entries that have no meaning on complex matrices, and say so.
+local REAL_ONLY = require "peas.set" {
+  "box",
+  "entropy",
+  "hinge",
+  "log_sum_exp",
+  "logistic",
+  "neg_log",
+  "nonnegative",
+  "scalar",
+  "second_order_cone",
+  "simplex",
+  "softplus",
+  "sum_largest",
+}
+
 -- Calls test(f, X, name) on each input that the entry takes.
 local function each_input(entry, test)
   for _, input in ipairs(catalogue.inputs) do
     local X = input.make
-    local f = entry.make(X.rows, X.cols)
-    if f then
+    local f = entry.make(X.rows, X.cols, X.complex)
+    if X.complex and REAL_ONLY[entry.name] then
+      fails("has no meaning on complex entries", f, X)
+    elseif f then
       test(f, X, input.name)
     end
   end
@@ -52,10 +71,11 @@ for _, entry in ipairs(catalogue.entries) do
         local turn = 0
         each_input(entry, function(f, X, name)
           turn = turn + 1
-          local once = rule.make(f, X.rows, X.cols)
+          local once = rule.make(f, X.rows, X.cols, X.complex)
           if once then
             valid(once, X, { 0.3, 4 }, name)
-            local twice = catalogue.rules[turn % #catalogue.rules + 1].make(once, X.rows, X.cols)
+            local twice =
+              catalogue.rules[turn % #catalogue.rules + 1].make(once, X.rows, X.cols, X.complex)
             valid(twice or once, X, { 1 }, name)
           end
         end)
@@ -84,10 +104,10 @@ for _, entry in ipairs(catalogue.entries) do
     it("commutes with rotations if it is spectral", function()
       each_input(entry, function(f, X, name)
         -- Among equal singular values, a nonconvex projection has a choice.
-        if f.spectral and (f.convex or name ~= "repeated") then
-          local U = catalogue.rotation(X.rows, 31)
-          local V = f.family == "eigenvalues" and U or catalogue.rotation(X.cols, 32)
-          assert.matrix_near(U * f:prox(X, 0.7) * V:t(), f:prox(U * X * V:t(), 0.7), 1e-12)
+        if f.spectral and (f.convex or not name:find("repeated")) then
+          local U = catalogue.rotation(X.rows, 31, X.complex)
+          local V = f.family == "eigenvalues" and U or catalogue.rotation(X.cols, 32, X.complex)
+          assert.matrix_near(U * f:prox(X, 0.7) * V:h(), f:prox(U * X * V:h(), 0.7), 1e-12)
         end
       end)
     end)

@@ -11,7 +11,14 @@ local function softplus(x)
   return math.max(x, 0) + math.log(1 + math.exp(-math.abs(x)))
 end
 
--- By "entry.parameter" or by "parameter": a value, or a function of the shape.
+-- Seeded normal entries, of either field.
+function catalogue.random(m, n, seed, complex)
+  local X = matrix.randn(m, n, seed)
+  return complex and matrix.complex(X, matrix.randn(m, n, seed + 100)) or X
+end
+local random = catalogue.random
+
+-- By "entry.parameter" or by "parameter": a value, or a function of the shape and the field.
 local samples = {
   mu = 0.7,
   r = 1.3,
@@ -28,8 +35,8 @@ local samples = {
   k = function(m, n)
     return math.min(2, m, n)
   end,
-  C = function(m, n)
-    return matrix.randn(m, n, 11)
+  C = function(m, n, complex)
+    return random(m, n, 11, complex)
   end,
   weight = function(m, n)
     return matrix.rand(m, n, 12):at_least(0.3) - 0.3
@@ -37,15 +44,15 @@ local samples = {
   mask = function(m, n)
     return matrix.rand(m, n, 13):greater(0.5)
   end,
-  A = function(m)
-    return matrix.randn(math.max(1, m - 1), m, 14)
+  A = function(m, _, complex)
+    return random(math.max(1, m - 1), m, 14, complex)
   end,
-  B = function(m, n)
-    return matrix.randn(math.max(1, m - 1), n, 15)
+  B = function(m, n, complex)
+    return random(math.max(1, m - 1), n, 15, complex)
   end,
-  Q = function(m)
-    local root = matrix.randn(m, math.max(1, m - 1), 16)
-    return root * root:t()
+  Q = function(m, _, complex)
+    local root = random(m, math.max(1, m - 1), 16, complex)
+    return root * root:h()
   end,
   labels = function(m, n)
     return matrix.rand(math.max(1, m - 1), n, 17):greater(0.5)
@@ -98,13 +105,13 @@ function catalogue.parameters(guard)
   end
 end
 
-local function arguments_for(name, names, first, m, n)
+local function arguments_for(name, names, first, ...)
   local values = {}
   for i = first, #names do
     local sample = samples[name .. "." .. names[i]] or samples[names[i]]
     assert(sample, ("no sample for the parameter %s of %s"):format(names[i], name))
     if type(sample) == "function" then
-      sample = sample(m, n)
+      sample = sample(...)
     end
     values[#values + 1] = sample
   end
@@ -122,11 +129,17 @@ local function sorted(entries)
   return list
 end
 
--- A list of { name, make(m, n) }. `make` gives nil for a shape that the entry does not take.
+-- A list of { name, make(m, n, complex) }. `make` gives nil for a shape that the entry does not
+-- take. With `complex`, the data is complex where it may be.
 local entries = {}
 for name, constructor in pairs(fn) do
-  local function make(m, n)
-    local f = constructor(arguments_for(name, catalogue.parameters(constructor), 1, m, n))
+  local function make(m, n, complex)
+    local made, f =
+      pcall(constructor, arguments_for(name, catalogue.parameters(constructor), 1, m, n, complex))
+    if not made then
+      assert(complex and f:find("real matrix"), f)
+      return make(m, n)
+    end
     return (m == n or f.family ~= "eigenvalues") and f or nil
   end
   -- The functions of two arguments have a suite of their own.
@@ -134,27 +147,28 @@ for name, constructor in pairs(fn) do
 end
 catalogue.entries = sorted(entries)
 
--- A list of { name, make(f, m, n) }. `make` gives nil for a function that the rule refuses.
+-- A list of { name, make(f, m, n, complex) }. `make` gives nil if the rule refuses f.
 local rules = {
   ["c * f"] = function(f)
     return 2.5 * f
   end,
-  ["f + linear"] = function(f, m, n)
-    return f + fn.linear(samples.C(m, n))
+  ["f + linear"] = function(f, ...)
+    return f + fn.linear(samples.C(...))
   end,
-  ["f + distance_sq"] = function(f, m, n)
-    return fn.distance_sq(samples.C(m, n), 0.4) + f
+  ["f + distance_sq"] = function(f, ...)
+    return fn.distance_sq(samples.C(...), 0.4) + f
   end,
   -- A multiple of an orthogonal map keeps the prox exact.
-  at = function(f, m, n)
-    return problem.reduced(f:at(1.5 * catalogue.rotation(m, 18) * peas.variable(m, n) + 0.1)).f
+  at = function(f, m, n, complex)
+    return not complex
+      and problem.reduced(f:at(1.5 * catalogue.rotation(m, 18) * peas.variable(m, n) + 0.1)).f
   end,
 }
 for name, method in pairs(Function) do
   local names = type(method) == "function" and not name:match("^__") and parameters(method)
   if names and names[2] ~= "X" and not rules[name] then
-    rules[name] = function(f, m, n)
-      local made, result = pcall(method, f, arguments_for(name, names, 2, m, n))
+    rules[name] = function(f, ...)
+      local made, result = pcall(method, f, arguments_for(name, names, 2, ...))
       assert(made or result:match("f:" .. name .. " needs a "), result)
       return made and result or nil
     end
@@ -162,9 +176,9 @@ for name, method in pairs(Function) do
 end
 catalogue.rules = sorted(rules)
 
--- A seeded orthogonal matrix.
-function catalogue.rotation(n, seed)
-  return (matrix.randn(n, n, seed):svd())
+-- A seeded orthogonal or unitary matrix.
+function catalogue.rotation(n, seed, complex)
+  return (random(n, n, seed, complex):svd())
 end
 
 -- Inputs that decompositions and thresholds find hard, by name.
@@ -178,6 +192,10 @@ catalogue.inputs = sorted {
   single = matrix.new { -1.7 },
   wide = matrix.randn(2, 5, 6),
   tall = matrix.randn(6, 3, 7),
+  ["complex general"] = 2 * random(3, 3, 2, true),
+  ["complex Hermitian"] = 2 * random(4, 4, 3, true):sym(),
+  ["complex repeated"] = matrix.diag({ 2, 2, -1 }):kraus { catalogue.rotation(3, 1, true) },
+  ["complex wide"] = random(2, 1, 4, true) * random(1, 5, 5, true),
 }
 
 return catalogue

@@ -50,7 +50,7 @@ static peas_method *admm(reader r) {
 }
 
 static peas_method *automatic(reader r) {
-    return peas_auto(r.solver->problem);
+    return peas_auto(r.solver->problem, flag(r, "dear_prox"));
 }
 
 /* The function `refuse` raises the error for the place of a term, or for none. */

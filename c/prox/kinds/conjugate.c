@@ -1,4 +1,6 @@
 /* The conjugate of a function of which only the prox is known. */
+#include <float.h>
+
 #include "prox/kinds.h"
 
 typedef struct {
@@ -38,7 +40,9 @@ static peas_code prox(peas_operator *self, const double *x, double step, double 
         return PEAS_NOT_FINITE;
     PEAS_TRY(peas_prox(f->inner, input, 1 / step, output, value));
     peas_combine(self->size, 1, input, -1, output, point);
-    peas_scale(self->size, step, point, point);
+    /* What rounding leaves of 0 may point out of the domain. */
+    bool vanishes = peas_norm(self->size, point) <= 8 * DBL_EPSILON * peas_norm(self->size, input);
+    peas_scale(self->size, vanishes ? 0 : step, point, point);
     *value = peas_dot(self->size, point, output) - *value;
     return PEAS_OK;
 }

@@ -42,6 +42,8 @@ enum { SMALL_ORDER = 500, SMALL_SHARE = 4, CHEAP = 60, DEAR = 600 };
 /* The interior-point method is expected to take so many iterations. It runs at once if they cost no
  * more than so many of ADMM, which is quickest where no two constraints share an unknown. */
 enum { PATH_STEPS = 20, OVERLAPPING = 1000, DISJOINT = 150 };
+/* A prox by Newton's method counts as so many closed ones. */
+enum { INNER_STEPS = 100 };
 /* Its price is found at the start if the conic form has at most this many entries, and otherwise
  * once the run has spent this much work for each. ADMM's first iterations count as spent. */
 enum { FIRST_ITERATIONS = 10 };
@@ -75,8 +77,9 @@ typedef struct {
     double due;                 /* an iteration of ADMM, or an amount of work of the closed loop */
     double pace_of_splitting, first_step;
     double iteration, least; /* the first estimates */
-    bool alone;              /* the interior-point method was asked for */
-    double price;            /* of that method; +∞ while it is unknown */
+    bool dear_prox;
+    bool alone;     /* the interior-point method was asked for */
+    double price;   /* of that method; +∞ while it is unknown */
     double entries; /* the most that its form has been allowed; +∞ once that is settled */
     phase phase;
     bool near;        /* its path came close */
@@ -183,7 +186,7 @@ static peas_code choose(automatic *self, peas_solver *solver, bool near) {
     problem->resuming = false;
     problem->most_work = self->due = 0;
     if (self->alone ||
-        (!near && !solver->settings.gap && is_constrained(problem) &&
+        ((self->dear_prox || (!near && is_constrained(problem))) && !solver->settings.gap &&
          affords(self, solver, (rows_overlap(problem) ? OVERLAPPING : DISJOINT) * self->iteration)))
         return begin_interior(self, solver);
     return begin_splitting(self, solver);
@@ -193,10 +196,11 @@ static peas_code start(peas_method *method, peas_solver *solver) {
     automatic *self = (automatic *)method;
     peas_problem *problem = solver->problem;
     size_t length = problem->lengths[PEAS_ALL_TERMS];
-    self->iteration = first_estimates(problem, &self->least);
+    self->iteration = first_estimates(problem, &self->least) * (self->dear_prox ? INNER_STEPS : 1);
     self->expected = is_cheap(problem) ? CHEAP : DEAR;
     self->first_step = problem->admm_step;
-    if (self->alone || solver->settings.gap || !problem->warm || !(problem->cold_work > 0))
+    if (self->alone || self->dear_prox || solver->settings.gap || !problem->warm ||
+        !(problem->cold_work > 0))
         return choose(self, solver, problem->warm);
     self->phase = RESUMING;
     problem->resuming = true;
@@ -337,18 +341,19 @@ static peas_code complete(peas_method *method, peas_solver *solver) {
     return running->complete ? running->complete(running, solver) : PEAS_OK;
 }
 
-peas_method *peas_auto(peas_problem *problem) {
+peas_method *peas_auto(peas_problem *problem, bool dear_prox) {
     automatic *self = peas_object(problem->context, sizeof *self);
     self->base = (peas_method){"auto", start, step, rest, complete};
     self->splitting = peas_admm(problem, (peas_admm_settings){true, is_cheap(problem)});
     self->multipliers = peas_method_of_multipliers(problem);
     self->closed_loop = peas_closed_loop(self->multipliers, closed_loop_settings);
     self->price = INFINITY;
+    self->dear_prox = dear_prox;
     return &self->base;
 }
 
 peas_method *peas_interior_first(peas_problem *problem, const peas_term **refused) {
-    automatic *self = (automatic *)peas_auto(problem);
+    automatic *self = (automatic *)peas_auto(problem, false);
     double work;
     self->alone = true;
     self->entries = INFINITY;

@@ -26,8 +26,9 @@ typedef struct {
 
 peas_method *peas_admm(peas_problem *problem, peas_admm_settings settings);
 
-/* ADMM, the closed loop or the interior-point method, whichever gains most for its work. */
-peas_method *peas_auto(peas_problem *problem);
+/* ADMM, the closed loop or the interior-point method, whichever gains most for its work. With
+ * `dear_prox`, some term's prox is a long inner solve. */
+peas_method *peas_auto(peas_problem *problem, bool dear_prox);
 /* The last of them, and the closed loop to finish. NULL as for peas_interior. */
 peas_method *peas_interior_first(peas_problem *problem, const peas_term **refused);
 

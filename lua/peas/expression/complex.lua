@@ -316,8 +316,12 @@ end
 
 for name, rule in pairs(rules) do
   local real = Expression[name] or Expression.__overloads[name]
+  local unary = name == "sym" or name == "diagonal" or name == "toeplitz"
   local function either(a, ...)
-    if is_complex(a) or is_complex((...)) or holds_complex(name == "block" and a or ...) then
+    if
+      is_complex(a) and (affine.is(a) or not unary)
+      or not unary and (is_complex((...)) or holds_complex(name == "block" and a or ...))
+    then
       return rule(real, a, ...)
     end
     return real(a, ...)

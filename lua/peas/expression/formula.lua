@@ -20,7 +20,7 @@ local ELIDED = { "...", precedence = ATOM }
 function formula.atom(value)
   if type(value) == "number" then
     value = ("%.10g"):format(value)
-  elseif operand.is_data(value) then
+  elseif type(value) == "userdata" then
     value = ("[%s]"):format(operand.shape(value))
   end
   return { value, precedence = ATOM }

@@ -25,6 +25,7 @@ local merged = require "peas.merged"
 ---@field symmetric boolean +∞ off the symmetric matrices
 ---@field scripted boolean calls Lua
 ---@field by_gradient? boolean a part of it has no prox but by Newton's method, if any
+---@field dear_prox? boolean a part of it has a prox that is a long solve by Newton's method
 ---@field transposable boolean unchanged by transposition, so that its prox keeps symmetry
 ---@field entrywise? boolean separable
 ---@field equality? boolean its domain is one point
@@ -35,6 +36,7 @@ local merged = require "peas.merged"
 ---@field complex? boolean it has complex data, so it takes a real argument as a complex one
 ---@field layout? peas.Field its spectrum is that of the complex matrix which has this array
 ---@field interleaved? fun(): peas.Function its own form for interleaved arrays
+---@field cone? "entries"|"eigenvalues" what is nonnegative all over its domain
 ---@field inner? peas.Function
 ---@field second? peas.Function
 ---@operator add(peas.Function|number): peas.Function
@@ -90,7 +92,7 @@ local function inherit(f)
   end
   f.family, f.symmetric, f.scripted = "radial", false, false
   f.entrywise, f.equality, f.logarithmic, f.unfolds = nil, nil, nil, nil
-  f.complex, f.layout = nil, nil
+  f.complex, f.layout, f.cone = nil, nil, nil
   for _, child in ipairs(children) do
     if child.family ~= "radial" then
       f.family = (f.family == "radial" or f.layout == child.layout) and f.family or nil
@@ -98,7 +100,7 @@ local function inherit(f)
     end
     f.complex = f.complex or child.complex
     f.family, f.empty = common_family(f.family, child.family), f.empty or child.empty
-    f.by_gradient = f.by_gradient or child.by_gradient
+    f.by_gradient, f.dear_prox = f.by_gradient or child.by_gradient, f.dear_prox or child.dear_prox
     f.symmetric, f.scripted = f.symmetric or child.symmetric, f.scripted or child.scripted
   end
 end

@@ -5,7 +5,32 @@ local core = require "peas.startup"
 local operand = require "peas.matrix.operand"
 local printing = require "peas.matrix.printing"
 
-local is_complex, join, parts = core.is_complex, core.from_parts, core.parts
+local is_complex, join = core.is_complex, core.from_parts
+
+---@param Z any
+---@return peas.Matrix re
+---@return peas.Matrix im
+local function parts(Z)
+  if not is_complex(Z) then
+    arguments.fail("a complex matrix expected before the colon, got %s", operand.describe(Z))
+  end
+  return core.parts(Z)
+end
+
+--- Calls a method of a part, so that a wrong argument is reported where the user wrote it.
+---@param name string
+---@return any ...
+local function on_part(name, ...)
+  local results = table.pack(pcall(core.matrix_methods[name], ...))
+  if not results[1] then
+    arguments.fail(
+      "%s: %s",
+      name,
+      (tostring(results[2]):gsub("^bad argument #%d+ to '.-' %((.*)%)$", "%1"))
+    )
+  end
+  return table.unpack(results, 2, results.n)
+end
 
 local complex = {}
 
@@ -171,6 +196,7 @@ for name, operation in pairs(binary) do
 end
 
 function meta.__overloads.diag(v)
+  operand.length(operand.any(v, "diag: the vector"), "diag")
   return complex.linear(core.diag, v):general()
 end
 
@@ -180,7 +206,8 @@ end
 
 for _, name in ipairs { "copy", "general", "t", "reshape", "slice", "select", "diagonal" } do
   Complex[name] = function(Z, ...)
-    return complex.linear(core.matrix_methods[name], Z, ...)
+    local re, im = parts(Z)
+    return join(on_part(name, re, ...), on_part(name, im, ...))
   end
 end
 
@@ -191,7 +218,7 @@ for name, real in pairs { get = false, totable = false, sum = true, trace = true
     if real and re.symmetric then
       return re[name](re)
     end
-    return re[name](re, ...), im[name](im, ...)
+    return on_part(name, re, ...), on_part(name, im, ...)
   end
 end
 
@@ -221,7 +248,7 @@ end
 
 function Complex:norm(option)
   local re, im = parts(self)
-  return core.new({ re:norm(option), im:norm() }):norm()
+  return core.new({ on_part("norm", re, option), im:norm() }):norm()
 end
 
 function Complex:is_finite()
@@ -241,7 +268,7 @@ function Complex:set(i, j, x, y)
   elseif re.symmetric and i == j and (y or 0) ~= 0 then
     arguments.fail(NOT_REAL)
   end
-  re:set(i, j, x)
+  on_part("set", re, i, j, x)
   if re.symmetric then
     im:set(j, i, 0 - (y or 0))
   end
@@ -253,11 +280,11 @@ function Complex:assign(rows, cols, block)
   local re, im = parts(self)
   local a, b = arguments.any_matrix(block, "assign: the block"):real(), block:imag()
   if not re.symmetric then
-    re:assign(rows, cols, a)
+    on_part("assign", re, rows, cols, a)
     im:assign(rows, cols, b)
     return self
   end
-  operand.same_shape(re:select(rows, cols), a, "assign")
+  operand.same_shape(on_part("select", re, rows, cols), a, "assign")
   for j, col in ipairs(cols) do
     for i, row in ipairs(rows) do
       self:set(row, col, a:get(i, j), b:get(i, j))
@@ -288,7 +315,7 @@ function Complex:fill_missing(Y)
   local gaps = self:map(function(x, y)
     return (x ~= x or y ~= y) and 0 / 0 or 0
   end)
-  return join((re + gaps):fill_missing(a), (im + gaps):fill_missing(b or 0))
+  return join(on_part("fill_missing", re + gaps, a), (im + gaps):fill_missing(b or 0))
 end
 
 local OF_REAL_PART = { rows = true, cols = true, symmetric = true, names = true }

@@ -192,10 +192,12 @@ local function checked(self, ...)
     arguments.fail("a relative entropy takes two arguments, as in D:at(e1, e2) or D(A, B)")
   end
   for k = 1, 2 do
-    local other = type(both[3 - k]) ~= "number" and both[3 - k] or matrix.eye(1)
     if not expression.is(both[k]) then
       both[k] = operand.dense(arithmetic.operand(both[k], self.name))
     end
+  end
+  for k = 1, 2 do
+    local other = type(both[3 - k]) ~= "number" and both[3 - k] or matrix.eye(1)
     both[k] = type(both[k]) == "number" and both[k] * matrix.ones(other.rows, other.cols) or both[k]
   end
   operand.same_shape(both[1], both[2], self.name)
@@ -226,6 +228,6 @@ function Divergence:__call(...)
     A.cols,
     quantum and ((A.complex or B.complex) and "hermitian" or "symmetric") or nil
   )
-  local f = make[self.name](arguments.finite_matrix(A, "A"), Y)
+  local f = make[self.name](arguments.any_finite_matrix(A, "A"), Y)
   return f and (not quantum or is_near(B, B:sym())) and f(B) or math.huge
 end

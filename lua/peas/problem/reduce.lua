@@ -2,6 +2,7 @@
 --- A reduction replaces some terms by others with the same sum, and passes the rest on. For each
 --- term that it replaces it leaves an inverse, which finds the multiplier from those of the others.
 local absorb = require "peas.problem.absorb"
+local core = require "peas.core"
 local gather = require "peas.problem.gather"
 local merge = require "peas.problem.merge"
 
@@ -34,6 +35,26 @@ local function isolate(terms, inverses, variables)
   return isolated
 end
 
+--- Drops the semidefinite cone of a variable that a relative entropy keeps there anyway. Two cones
+--- on one variable would fill the Newton system. The entropy's multiplier stands for both.
+---@type peas.Reduction
+local function drop_implied(terms, inverses)
+  local implied, kept = {}, {}
+  for _, term in ipairs(terms) do
+    implied[term.e] = implied[term.e] or term.direct and term.g.dear_prox and term.g.cone
+  end
+  for _, term in ipairs(terms) do
+    if implied[term.e] and term.g.cone and term.g.barrier_weight == 0 then
+      inverses[term] = function()
+        return 0 * core.eye(term.e.rows)
+      end
+    else
+      kept[#kept + 1] = term
+    end
+  end
+  return kept
+end
+
 ---@param reductions peas.Reduction[] those before the terms merge
 ---@param terms peas.Term[]
 ---@param variables peas.Expression[]
@@ -55,6 +76,6 @@ end
 ---@param variables peas.Expression[]
 ---@return peas.Reduced
 return function(terms, variables)
-  local reduced = apply({ gather, absorb }, terms, variables)
+  local reduced = apply({ gather, absorb, drop_implied }, terms, variables)
   return reduced.f.empty and apply({ gather, isolate, absorb }, terms, variables) or reduced
 end

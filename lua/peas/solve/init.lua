@@ -47,7 +47,7 @@ local function loop_settings(form, options)
     scripted = form.f.scripted,
     average = options.average,
     by_change = options.stop == "change",
-    by_gap = options.stop == "gap",
+    by_gap = options.stop == "gap" or not options.stop and form.f.dear_prox,
     keep_pairs = form.problem ~= nil or not form.single and not options.gap,
     evaluate = not form.single and not options.gap,
   }

@@ -150,7 +150,8 @@ end
 function by_name.auto(form, options)
   local name, defaults = choose(form, options)
   local settings = name and by_name[name](form, merged(defaults or {}, options))
-  return merged(settings or { kind = "auto", admm_step = options.step }, { name = name })
+  settings = settings or { kind = "auto", admm_step = options.step, dear_prox = form.f.dear_prox }
+  return merged(settings, { name = name })
 end
 
 require("peas.solve.compared")(methods)

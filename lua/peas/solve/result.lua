@@ -94,6 +94,10 @@ return function(result, form, lazy)
   local verdict = result.message
   conclude(result, form)
   local look, x, y = look_at(result), result.x, result.y
+  local is_bounded = form.problem and form.f.convex and not (form.space or result.reason)
+  local found = is_bounded
+    and result.multipliers
+    and { points = result.points, multipliers = result.multipliers, x = x }
   if form.problem and not form.single and result.status == "converged" then
     x = with_exact_terms(form, result)
   end
@@ -122,7 +126,13 @@ return function(result, form, lazy)
     result.x = deferred.x()
     result.y = deferred.y(result)
   end
-  run.new(result, lazy and deferred or nil, form.problem and methods)
+  deferred = lazy and deferred or {}
+  deferred.lower_bound = found
+      and function()
+        return require "peas.solve.lower_bound"(form.statement, found)
+      end
+    or nil
+  run.new(result, deferred, form.problem and methods)
   getmetatable(result).verdict = verdict
   return result
 end

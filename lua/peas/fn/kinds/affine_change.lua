@@ -11,6 +11,7 @@ kind.weight = "weight"
 function kind.traits(f)
   f.logarithmic, f.equality, f.unfolds = f.inner.logarithmic, f.inner.equality, f.inner.unfolds
   f.entrywise, f.complex = f.inner.entrywise, f.complex or coefficient.is_complex(f.origin)
+  f.cone = f.origin == 0 and f.factor > 0 and f.inner.cone or nil
   if f.origin ~= 0 then
     f.permutable = f.permutable and type(f.origin) == "number"
     f.even, f.family, f.homogeneous = false, nil, false

@@ -9,4 +9,5 @@ function kind.traits(f)
   node.lacks_gradient(f)
   f.finite, f.homogeneous, f.set = f.support, f.support, not f.support
   f.even, f.family = f.absolute, nil
+  f.cone = not (f.absolute or f.support) and "entries" or nil
 end

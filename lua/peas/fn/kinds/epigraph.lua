@@ -10,5 +10,6 @@ function kind.traits(f)
   f.finite, f.homogeneous = false, false
   for _, part in ipairs(f.parts) do
     f.exact, f.scripted = f.exact and part.g.exact, f.scripted or part.g.scripted
+    f.dear_prox = f.dear_prox or part.g.dear_prox
   end
 end

@@ -10,6 +10,7 @@ function kind.traits(f)
   node.lacks_invariance(f)
   f.smooth, f.finite, f.set, f.homogeneous, f.exact = false, false, false, false, false
   f.transposable, f.unfolds = f.cols > 1 and not f.folded, true
+  f.dear_prox, f.cone = true, f.cols > 1 and "eigenvalues" or nil
 end
 
 function kind.unfold(f, e, take)

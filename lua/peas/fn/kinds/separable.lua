@@ -74,6 +74,7 @@ local function conjugate_traits(f)
 end
 
 function kind.traits(f)
+  f.cone = not f.dual and coefficient.least(f.lower) >= 0 and "entries" or nil
   local unbounded = f.lower == -math.huge and f.upper == math.huge
   local flat = #f.curved == 0 and f.curvature == 0 and f.constant == 0 and f.offset == 0
   local uniform = true

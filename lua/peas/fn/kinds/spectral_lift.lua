@@ -33,6 +33,7 @@ function kind.traits(f)
   if confined and f.field ~= "folded" then
     f.smooth, f.finite, f.symmetric = false, false, not f.field
   end
+  f.cone = confined and f.inner.cone and "eigenvalues" or nil
   f.barrier_weight = confined and barrier_weight(f.inner) or nil
 end
 

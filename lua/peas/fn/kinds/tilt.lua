@@ -10,7 +10,7 @@ local kind = node.kind "tilt"
 function kind.traits(f)
   local q = f.second
   f.curvature, f.linear = q.curvature, coefficient.collapse(q.slope - q.curvature * q.centre)
-  f.set = false
+  f.set, f.cone = false, f.inner.cone
   f.logarithmic, f.equality, f.unfolds = f.inner.logarithmic, f.inner.equality, f.inner.unfolds
 end
 
