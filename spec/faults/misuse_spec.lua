@@ -17,6 +17,10 @@ describe("wrong types, shapes and extreme values", function()
     for method in advice:gmatch("%S+") do
       output = output:gsub("never accepted: Expression%." .. method .. "\n", "")
     end
+    -- Complex numbers have no order.
+    for method in ("at_least at_most greater max min"):gmatch("%S+") do
+      output = output:gsub("never accepted: Complex%." .. method .. "\n", "")
+    end
     local functions = tonumber(output:match("calls of (%d+) functions"))
     local refusing = select(2, output:gsub("never accepted", ""))
       - select(2, output:gsub("never accepted: [%w ]+%.__newindex", ""))

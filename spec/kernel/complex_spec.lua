@@ -69,7 +69,7 @@ local function plain(f)
   return f
 end
 
--- Minimises the term plus ‖X − C‖²/2 by the interior-point method, whose path alone must come close.
+-- Minimises the term plus ‖X − C‖²/2 by "interior", whose path alone must come close.
 local function solve_inside(term, X, C, value)
   local run = peas.solve(term + fn.distance_sq(C):at(X), { method = "interior" })
   local last = 1

@@ -52,7 +52,8 @@ describe("sparse data", function()
   end)
 
   it("is refused as an indefinite quadratic", function()
-    for _, Q in ipairs { { { 1, 2 }, { 2, 1 } }, { { 0, 1 }, { 1, 1 } }, { { -1, 0 }, { 0, 1 } } } do
+    local bad = { { { 1, 2 }, { 2, 1 } }, { { 0, 1 }, { 1, 1 } }, { { -1, 0 }, { 0, 1 } } }
+    for _, Q in ipairs(bad) do
       fails("positive semidefinite", fn.quadratic, sparse(matrix.new(Q)))
     end
   end)

@@ -8,6 +8,7 @@
 ---@field rows integer
 ---@field cols integer
 ---@field symmetric boolean of the symmetric type, which is always exactly symmetric
+---@field complex boolean
 ---@field names? {rows?: string[], cols?: string[]} the only field that can be assigned
 ---@field [integer] number
 ---@operator add(peas.Matrix|number): peas.Matrix
@@ -55,7 +56,20 @@ function Matrix:general() end
 ---@return peas.Matrix
 function Matrix:t() end
 
---- (X + Xᵀ)/2, of the symmetric type.
+--- The conjugate transpose.
+---@return peas.Matrix
+function Matrix:h() end
+
+---@return peas.Matrix
+function Matrix:conj() end
+
+---@return peas.Matrix
+function Matrix:real() end
+
+---@return peas.Matrix
+function Matrix:imag() end
+
+--- (X + Xᴴ)/2, of the symmetric type.
 ---@return peas.Matrix
 function Matrix:sym() end
 
