@@ -46,6 +46,7 @@ struct peas_context {
     long decompositions;                 /* eigenvalue and singular value decompositions so far */
     double deadline;                     /* on peas_clock; 0 for none */
     long products;                       /* conjugate gradient products so far */
+    bool lapack_failed; /* where a cone can only answer that its point is not inside */
     /* The work so far, in operations on one entry of a long array. It stands for time where a
      * method is chosen, so that the choice is the same in every run. */
     double work;

@@ -117,6 +117,8 @@ static void record_again(peas_solver *solver) {
 }
 
 static void fail(peas_solver *solver, peas_code code) {
+    if (code == PEAS_EXHAUSTED && solver->context->lapack_failed)
+        code = PEAS_LAPACK_FAILED;
     if (code == PEAS_NOT_FINITE)
         peas_finish(solver, PEAS_DIVERGED,
                     solver->problem->count > 1

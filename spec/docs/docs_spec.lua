@@ -49,7 +49,7 @@ describe("the manual", function()
   it("has a row for every function, and a word on every option and matrix method", function()
     for page, names in pairs {
       ["docs/functions.md"] = { peas.fn, "\n| `%s[({]" },
-      ["docs/api.md"] = { require("peas.core").matrix_methods, "X:%s%%(" },
+      ["docs/api.md"] = { require("peas.core").matrix_methods, "X[:.]%s[(`]" },
     } do
       for name in pairs(names[1]) do
         assert.matches(names[2]:format(name), shell.read(page))

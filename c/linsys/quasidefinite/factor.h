@@ -36,10 +36,10 @@ peas_factor *peas_analyze(peas_context *context, const peas_quasidefinite *matri
 
 /* Where rounding spoils a pivot, the diagonal is raised by a share of what cancels in it. Returns
  * false if that does not help. */
-bool peas_factorize(peas_factor *factor);
+bool peas_factorize(peas_factor *self);
 
 /* x = the inverse times x */
-void peas_factor_solve(peas_factor *factor, double *x);
+void peas_factor_solve(peas_factor *self, double *x);
 
 /* A sparse R with Rᵀ R = q, for a symmetric q. At a unit diagonal, q may have eigenvalues down to
  * −tolerance, and Rᵀ R is then as much larger. PEAS_UNSUPPORTED if there is no sparse factor. */

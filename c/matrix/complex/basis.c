@@ -24,7 +24,9 @@ peas_code peas_find_basis(peas_basis *self, const double *x, bool with_vectors) 
                                    .field = self->complex ? PEAS_FOLDED : PEAS_REAL};
     }
     self->context->decompositions++;
-    PEAS_TRY(peas_eigen_symmetric(&self->eigen, self->n, x, &skew));
+    peas_code code = peas_eigen_symmetric(&self->eigen, self->n, x, &skew);
+    self->context->lapack_failed |= code == PEAS_LAPACK_FAILED;
+    PEAS_TRY(code);
     peas_copy(n, self->eigen.values, self->values);
     peas_eigen_vectors(&self->eigen, 0, with_vectors ? self->n : 0, self->vectors);
     return PEAS_OK;
