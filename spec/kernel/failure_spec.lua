@@ -113,7 +113,8 @@ describe("a size past LAPACK's workspace", function()
         shell.quote(paths[3])
       )
     )
-    local call = ("assert(package.loadlib(%q, 'check'))()"):format(paths[3])
+    -- Closing the state would unload SuiteSparse's OpenMP, whose block then looks like a leak.
+    local call = ("assert(package.loadlib(%q, 'check'))() os.exit()"):format(paths[3])
     assert.equal(
       ("the matrix is too large for LAPACK's 32-bit workspace\n"):rep(4),
       shell.check(shell.lua .. " -e " .. shell.quote(call))
