@@ -42,6 +42,8 @@ enum { SMALL_ORDER = 500, SMALL_SHARE = 4, CHEAP = 60, DEAR = 600 };
 /* The interior-point method is expected to take so many iterations. It runs at once if they cost no
  * more than so many of ADMM, which is quickest where no two constraints share an unknown. */
 enum { PATH_STEPS = 20, OVERLAPPING = 1000, DISJOINT = 150 };
+/* ADMM often reaches this tol before the other has been priced, and in a tenth of its memory. */
+#define ROUGH 1e-4
 /* A prox by Newton's method counts as so many closed ones. */
 enum { INNER_STEPS = 100 };
 /* Its price is found at the start if the conic form has at most this many entries, and otherwise
@@ -185,8 +187,9 @@ static peas_code choose(automatic *self, peas_solver *solver, bool near) {
     self->phase = CHOOSING;
     problem->resuming = false;
     problem->most_work = self->due = 0;
+    bool far = !near && solver->settings.tol < ROUGH;
     if (self->alone ||
-        ((self->dear_prox || (!near && is_constrained(problem))) && !solver->settings.gap &&
+        ((self->dear_prox || (far && is_constrained(problem))) && !solver->settings.gap &&
          affords(self, solver, (rows_overlap(problem) ? OVERLAPPING : DISJOINT) * self->iteration)))
         return begin_interior(self, solver);
     return begin_splitting(self, solver);
