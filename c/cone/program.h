@@ -23,7 +23,7 @@ typedef struct {
     bool symmetric;   /* the unknowns of mirrored entries are one */
     peas_field field; /* if not real, this is [Re, −Im; Im, Re] of the matrix that is stored */
     bool doubled;     /* its spectrum has each value twice, and a sum counts it once */
-    bool mapped;      /* each use repeats rows of a map */
+    bool mapped;      /* each use repeats rows of a map, which have several entries */
 } peas_operand;
 
 /* Rows of the program. Those of a symmetric matrix are packed as in cone.h. */

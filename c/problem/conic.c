@@ -33,7 +33,7 @@ static bool state_terms(peas_problem *problem, peas_program *program, bool linea
                           term->g->cols,
                           1,
                           .symmetric = !term->map && problem->variables[term->variable].symmetric,
-                          .mapped = term->map};
+                          .mapped = term->map && term->map->cost > (double)term->g->size};
         int first = program->count;
         peas_state(term->g, program, z, 1);
         for (int i = first; linear && i < program->count; i++)
