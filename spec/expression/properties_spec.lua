@@ -11,6 +11,14 @@ local y, t = peas.variable(5), peas.variable(1)
 -- The variables are out of order, with gaps between them.
 local offsets, INPUTS = { [y] = 1, [S] = 6, [t] = 23, [X] = 24 }, 38
 
+local function range(first, last)
+  local list = {}
+  for i = first, last do
+    list[#list + 1] = i
+  end
+  return list
+end
+
 local function draw(seed)
   local values = {}
   for k, v in ipairs { X, S, y, t } do
@@ -76,6 +84,10 @@ for _, name in ipairs(keys(cases)) do
 
     it("has a frame bound exactly if its rows are orthogonal and of one length", function()
       local A = core.map_form(map, INPUTS)
+      for i = 1, e.variables[1] == S and #e.variables == 1 and A.rows or 0 do
+        local places = range(offsets[S] + 1, offsets[S] + 16)
+        A:assign({ i }, places, A:select({ i }, places):reshape(4, 4):sym():reshape(1, 16))
+      end
       local gram = A * A:t()
       local kappa = gram:get(1, 1)
       if kappa > 0 and (gram - kappa * matrix.eye(A.rows)):norm() < 1e-9 * kappa then

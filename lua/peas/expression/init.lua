@@ -217,7 +217,7 @@ function expression.adjoint(e, Y)
   )
 end
 
---- κ > 0 if A Aᵀ = κ I for the linear part A of e, with symmetric variables taken as general ones.
+--- κ > 0 if A Aᵀ = κ I for the linear part A of e, where a sole variable keeps its symmetry.
 --- A random y is an eigenvector of no other A Aᵀ, and one with entries from 1 to 2 tests every row.
 ---@param e peas.Expression
 ---@return number?
@@ -228,7 +228,9 @@ function expression.frame_bound(e)
     return nil
   end
   local y = core.rand(x.linear.size, 1, 1) + 1
-  local image = core.map_apply(map, core.map_adjoint(map, inputs, y))
+  local pulled, v = core.map_adjoint(map, inputs, y), x.variables[1]
+  pulled = v.symmetric and not x.variables[2] and pulled:reshape(v.rows, v.cols):sym() or pulled
+  local image = core.map_apply(map, pulled)
   local kappa = image:dot(y) / y:dot(y)
   local tight = kappa > 0 and (image / kappa - y):abs():max() <= FRAME_TOLERANCE
   return tight and kappa or nil

@@ -13,7 +13,7 @@ local shares = require "peas.problem.shares"
 local function precomposed(term, only)
   local f = { inner = term.g, expression = term.e, argument = only, source = term }
   if only and term.g.has_prox and not term.apart then
-    f.frame = expression.frame_bound(expression.unrestricted(term.e))
+    f.frame = expression.frame_bound(term.e)
   end
   return node.new("precomposition", f)
 end

@@ -21,8 +21,10 @@ enum { MOST_CORRECTORS = 3 };
 /* A corrector that keeps less than this share of the predictor's length gives way to a plain step,
  * which lowers the gap to no less than that share either. */
 #define CAUTION 0.3
-/* On curved cones a step leaves the share σ of the residuals. Where there is no interior they would
- * otherwise run ahead of the gap, and the iterate away. So too δ keeps this share of the sizes. */
+/* With a barrier, a step on curved cones leaves this share of σ of the residuals. Where there is no
+ * interior they would otherwise run ahead of the gap, and the iterate away. For the same reason δ
+ * keeps this share of the sizes. */
+#define LAG 0.9
 #define LEAST_CURVED_DELTA 1e-10
 /* A step whose end rounding puts outside a cone is shortened by a quarter, so many times. */
 enum { MOST_RETREATS = 12 };
@@ -168,7 +170,8 @@ static peas_sides correct_curved(peas_path *self, double mu, double kept, double
                  (1 - reached) * (1 - reached) * shortfall / peas_max(self->gap, DBL_MIN));
     double fraction = 0.9 + 0.09 * reached;
     aim(self, sigma * mu, 1);
-    peas_scale(peas_unknowns(self) + peas_rows(self), 1 - peas_min(sigma, 1), self->a, self->a);
+    double lag = self->degree > 0 ? LAG * peas_min(sigma, 1) : 0;
+    peas_scale(peas_unknowns(self) + peas_rows(self), 1 - lag, self->a, self->a);
     peas_sides lengths = direct(self, &self->slack, fraction);
     if (shorter(lengths) >= CAUTION * reached)
         return lengths;
