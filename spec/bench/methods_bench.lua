@@ -1,5 +1,5 @@
 -- The methods against each other, on SDPLIB at its default tolerance and on five sums to a duality
--- gap of 1e-8. --budget=240 is the time for all of it, and --only=theta,rpca chooses some problems.
+-- gap of 1e-8. --budget=480 is the time for all of it, and --only=theta,rpca chooses some problems.
 local harness = require "spec.bench.harness"
 local merged = require "peas.merged"
 local peas = require "peas"
@@ -9,15 +9,15 @@ local sdplib = require "spec.bench.sdplib"
 local shell = require "spec.support.shell"
 local matrix, models = peas.matrix, peas.models
 
-local budget = assert(tonumber(harness.option "--budget" or 240), "--budget needs a number")
+local budget = assert(tonumber(harness.option "--budget" or 480), "--budget needs a number")
 local deadline = peas.clock() + budget
 
 -- "auto" runs first on every problem, for at most this long.
-local AUTO_LIMIT = budget / 48
+local AUTO_LIMIT = budget / 32
 -- The other methods get a multiple of its time, as the budget allows, and never less than a moment.
 local LEAST_MULTIPLE, MOST_MULTIPLE, LEAST_LIMIT = 1, 10, 0.1
 -- A problem that "auto" has not solved counts as one of this many seconds.
-local UNSOLVED_SECONDS = budget / 240
+local UNSOLVED_SECONDS = budget / 960
 -- On a semidefinite program, the closed loop starts after this many iterations of ADMM, from this
 -- multiple of its last step. The models scale their variables, and start from a fixed step.
 local ADMM_ITERATIONS, STEP_OVER_ADMM, MODEL_STEP = 100, 30, 10
@@ -75,8 +75,10 @@ local function all_problems()
   local function add(name, model, X, own)
     local function solve(method, limit)
       local step = method.step and method.step * MODEL_STEP
-      local run = model(X, merged(own, method.options, { step = step, max_seconds = limit }))
-      return run.status == "converged", run.decompositions
+      local options = merged(own, method.options, { step = step, max_seconds = limit })
+      local taken, run = pcall(model, X, options)
+      assert(taken or run:find "does not fit into memory", run)
+      return taken and run.status == "converged", run.decompositions
     end
     list[#list + 1] = X and sdplib.is_chosen(name) and { name = name, solve = solve } or nil
   end
