@@ -28,6 +28,7 @@ describe("complex cells", function()
     end
     reads("0,-1j\n1j,0\n", { { 0, 0 }, { 0, 0 } }, { { 0, -1 }, { 1, 0 } })
     reads("3j\n", { { 0 } }, { { 3 } })
+    reads("(1E+00-2E+00J)\n3j\n", { { 1 }, { 0 } }, { { -2 }, { 3 } })
     reads("3j,1+1j\n2j,4\n", { { 0, 1 }, { 0, 4 } }, { { 3, 1 }, { 2, 0 } })
   end)
 

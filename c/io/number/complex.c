@@ -46,7 +46,9 @@ bool peas_read_complex(const char *at, const char *end, peas_number *number) {
     const char *sign = skip_spaces(at, end);
     at = peas_scan_sign(sign, end, &negative);
     at = at == sign ? NULL : scan_part(skip_spaces(at, end), end, &second);
-    if (at == NULL || !is_unit(at, end) || (first.mark && second.mark && first.mark != second.mark))
+    /* Python takes J too, which after a single number may be a name. */
+    bool ends = at != NULL && (is_unit(at, end) || (end - at == 1 && *at == 'J'));
+    if (!ends || (first.mark && second.mark && first.mark != second.mark))
         return false;
     *number = (peas_number){.value = isnan(second.value) ? NAN : first.value,
                             .imaginary = negative ? -second.value : second.value,
