@@ -1,2 +1,2 @@
 --- The version of peas. `make version TO=...` raises it, here and everywhere else.
-return "0.2.0"
+return "0.3.0"

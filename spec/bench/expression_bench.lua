@@ -84,9 +84,13 @@ local function chain(count)
   end
   return f
 end
-local short = harness.time(3, function()
-  return #chain(10000).variables
-end)
+-- Both sides are means over the same number of terms, since a best time would favour the short one.
+local short = 0
+for _ = 1, 10 do
+  short = short + harness.time(1, function()
+    return #chain(10000).variables
+  end) / 10
+end
 local long, longest = harness.time(1, function()
   local f = chain(100000)
   return f.variables and f

@@ -1,7 +1,7 @@
 -- `make rockspecs` writes this file from rockspec/write.lua.
 rockspec_format = "3.0"
 package = "peas"
-version = "0.2.0-1"
+version = "0.3.0-1"
 
 source = { url = "file://.rock-source.lua" }
 

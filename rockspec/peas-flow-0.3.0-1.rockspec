@@ -1,7 +1,7 @@
 -- `make rockspecs` writes this file from rockspec/write.lua.
 rockspec_format = "3.0"
 package = "peas-flow"
-version = "0.2.0-1"
+version = "0.3.0-1"
 
 source = { url = "file://.rock-source.lua" }
 
@@ -14,7 +14,7 @@ description = {
 
 supported_platforms = { "unix" }
 
-dependencies = { "lua ~> 5.4", "peas == 0.2.0" }
+dependencies = { "lua ~> 5.4", "peas == 0.3.0" }
 
 -- These name no files, since rockspec/configure looks for the libraries. DEFAULT tells it which
 -- folders LuaRocks has filled in, and which the user has named.
