@@ -81,7 +81,7 @@ local function learn(name, message)
 end
 
 -- A call that is slow by right ends at Ctrl-C. One that does not is a hang, and ends the process.
-local function attempt(entry, given)
+local function attempt(entry, given, patience)
   local text = entry.name .. show(given, 4)
   log:seek("set")
   log:write(text, "\n"):flush()
@@ -93,7 +93,7 @@ local function attempt(entry, given)
   end
   probe.watchdog(20)
   local finished, passed, result = pcall(function()
-    probe.press_ctrl_c(0.05)
+    probe.press_ctrl_c(patience or 0.05)
     local passed, result = pcall(entry.call, table.unpack(own, 1, count))
     probe.press_ctrl_c(0)
     return passed, result
@@ -199,8 +199,9 @@ end
 
 local function find_accepted(entry)
   local accepted = {}
+  -- Whether an example is accepted must not depend on the speed of the machine.
   for _, example in ipairs(entry.examples) do
-    accepted[#accepted + 1] = attempt(entry, example) and example or nil
+    accepted[#accepted + 1] = attempt(entry, example, 10) and example or nil
   end
   local signature = type(entry.call) == "function" and debug.getinfo(entry.call, "u")
   local most = signature and not signature.isvararg and signature.nparams or 3

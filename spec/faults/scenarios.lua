@@ -115,6 +115,13 @@ function scenarios.sdp()
   return result
 end
 
+function scenarios.write_problem()
+  local x = peas.variable(2)
+  local problem = fn.l2():at(x) + x:sum():geq(1)
+  problem:write "problem.dat-s"
+  return outcome(peas.models.sdp "problem.dat-s")
+end
+
 function scenarios.zero_of_map()
   return outcome(peas.zero({
     map = function(x)

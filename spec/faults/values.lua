@@ -103,6 +103,9 @@ for _, ending in ipairs { "csv", "mtx", "npy" } do
   S:write("read." .. ending)
 end
 
+-- The text "1", as gzip packs it.
+local GZIPPED = "\x1f\x8b\8\0\0\0\0\0\0\3\x33\4\0\xb7\xef\xdc\x83\1\0\0\0"
+
 local limits =
   { tol = 1e-8, max_iter = 20, max_seconds = 10, began = peas.clock(), columns = { k = true } }
 local block = {
@@ -231,6 +234,7 @@ values.examples = {
   ["raw Channel.send"] = { { channel, "text" } },
   ["raw Channel.receive"] = { { channel } },
   ["raw core.io.load"] = { { io.open("read.csv"), 9 } },
+  ["raw core.io.gunzip"] = { { core.io.source(GZIPPED), 99 } },
   ["raw core.io.file_size"] = { { io.open("read.csv") } },
   ["raw process.lock"] = { { "another", "shared" } },
 }
