@@ -58,11 +58,13 @@ static void prepare(peas_factor *self) {
     if (self->plan.kind == PEAS_DENSE_CORE) {
         self->dense = peas_doubles(context, (size_t)self->core * self->core);
         self->members = peas_integers(context, self->core);
-        return;
+    } else {
+        self->sparse = peas_core_pattern(context, self->matrix, &self->plan, &self->layout);
+        self->sparse.values = peas_doubles(context, self->sparse.starts[self->core]);
+        self->cholmod =
+            peas_cholmod_new(context, &self->sparse, self->plan.kind == PEAS_SUPERNODAL_CORE);
     }
-    self->sparse = peas_core_pattern(context, self->matrix, &self->plan, &self->layout);
-    self->cholmod =
-        peas_cholmod_new(context, &self->sparse, self->plan.kind == PEAS_SUPERNODAL_CORE);
+    peas_release_compressed(context, &self->layout.earlier);
 }
 
 /* Takes the values, and eliminates the leaves. */

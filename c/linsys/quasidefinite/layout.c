@@ -19,9 +19,8 @@ peas_layout peas_lay_out(peas_context *context, const peas_quasidefinite *matrix
             b = plan->places[matrix->edges.entries[k].col];
         note(&list, a > b ? a : b, a > b ? b : a, k);
     }
-    peas_compressed earlier = peas_compress(&list, n, n);
-    peas_layout layout = {.later = peas_transposed(context, &earlier)};
-    peas_release_compressed(context, &earlier);
+    peas_layout layout = {.earlier = peas_compress(&list, n, n)};
+    layout.later = peas_transposed(context, &layout.earlier);
 
     list.count = 0;
     for (int i = plan->leaves; i < plan->first; i++) {
@@ -37,37 +36,50 @@ peas_layout peas_lay_out(peas_context *context, const peas_quasidefinite *matrix
     return layout;
 }
 
-/* Lists an entry of a row once. */
-static void join(peas_triplets *list, int *seen, int row, int col) {
-    if (col >= row && seen[col] != row + 1)
-        peas_append(list, row, col, seen[col] = row + 1);
+/* Counts an entry once, or puts it in its row if the pattern has room by now. */
+static void join(peas_compressed *pattern, int *seen, int row, int col) {
+    if (row < 0 || row > col || seen[row] == col)
+        return;
+    seen[row] = col;
+    if (pattern->indices)
+        pattern->indices[pattern->starts[row + 1]++] = col;
+    else
+        pattern->starts[row + 2]++;
 }
 
-peas_compressed peas_core_pattern(peas_context *context, const peas_quasidefinite *matrix,
-                                  const peas_plan *plan, const peas_layout *layout) {
+/* It goes by columns, so that each row comes out sorted. */
+static void join_all(const peas_quasidefinite *matrix, const peas_plan *plan,
+                     const peas_layout *layout, int *seen, peas_compressed *pattern) {
     const peas_compressed *later = &layout->later, *sources = &layout->sources;
-    int first = plan->first, core = matrix->order - first, *seen = peas_integers(context, core);
-    peas_triplets list = {context, .most = PEAS_MAX_ENTRIES};
-    peas_make_room(&list, matrix->edges.count + core);
-    for (int j = 0; j < core; j++) {
-        join(&list, seen, j, j);
-        PEAS_EACH_ENTRY(at, later, first + j) {
-            join(&list, seen, j, later->indices[at] - first);
+    int first = plan->first;
+    for (int j = 0; j < pattern->rows; j++) {
+        seen[j] = -1;
+        join(pattern, seen, j, j);
+        PEAS_EACH_ENTRY(at, &layout->earlier, first + j) {
+            join(pattern, seen, layout->earlier.indices[at] - first, j);
         }
         PEAS_EACH_ENTRY(s, sources, j) {
             int source = sources->indices[s];
             if (source < matrix->order) {
-                for (int at = (int)sources->values[s]; at < later->starts[source + 1]; at++)
-                    join(&list, seen, j, later->indices[at] - first);
+                for (int at = later->starts[source]; at < (int)sources->values[s]; at++)
+                    join(pattern, seen, later->indices[at] - first, j);
                 continue;
             }
             const peas_clique *clique = &matrix->cliques[source - matrix->order];
             for (int k = 0; k < clique->count; k++)
-                join(&list, seen, j, plan->places[clique->nodes[k]] - first);
+                join(pattern, seen, plan->places[clique->nodes[k]] - first, j);
         }
     }
-    peas_compressed pattern = peas_compress(&list, core, core);
-    context->release(context, list.entries);
-    peas_sort_rows(context, &pattern);
+}
+
+peas_compressed peas_core_pattern(peas_context *context, const peas_quasidefinite *matrix,
+                                  const peas_plan *plan, const peas_layout *layout) {
+    int core = matrix->order - plan->first, *seen = peas_integers(context, core);
+    peas_compressed pattern = {core, core, .starts = peas_integers(context, (size_t)core + 2)};
+    join_all(matrix, plan, layout, seen, &pattern);
+    for (int j = 0; j < core; j++)
+        pattern.starts[j + 2] += pattern.starts[j + 1];
+    pattern.indices = peas_integers(context, pattern.starts[core + 1]);
+    join_all(matrix, plan, layout, seen, &pattern);
     return pattern;
 }

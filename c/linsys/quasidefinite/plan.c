@@ -190,6 +190,7 @@ static peas_plan sparse_plan(const planner *p, int sign, double best) {
     peas_release_compressed(context, &pattern);
     peas_release_compressed(context, &layout.sources);
     peas_release_compressed(context, &layout.later);
+    peas_release_compressed(context, &layout.earlier);
     return plan;
 }
 

@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
     /* Row i holds the sorted later places that place i touches, and at first each edge's number. */
     peas_compressed later;
+    peas_compressed earlier; /* its transpose, which only the pattern of the core needs */
     /* A row for each place of the core. It lists the eliminated places that touch it, with the
      * position of that entry in `later`; and the cliques, counted on from the order, with its own
      * number in them. */
@@ -33,7 +34,8 @@ bool peas_choose_plan(peas_context *context, const peas_quasidefinite *matrix, p
 peas_layout peas_lay_out(peas_context *context, const peas_quasidefinite *matrix,
                          const peas_plan *plan);
 
-/* The pattern of the core from its diagonal on, by rows that begin with that. */
+/* The pattern of the core from its diagonal on, by sorted rows that begin with that. It has no
+ * values. */
 peas_compressed peas_core_pattern(peas_context *context, const peas_quasidefinite *matrix,
                                   const peas_plan *plan, const peas_layout *layout);
 

@@ -148,7 +148,7 @@ function expression.pack(variables, value_of)
   for k, v in ipairs(variables) do
     placed[k] = { value = value_of(v):reshape(v.rows * v.cols, 1), top = offsets[v], left = 0 }
   end
-  return blocks.assemble(placed, size, 1, false)
+  return #placed == 1 and placed[1].value or blocks.assemble(placed, size, 1, false)
 end
 
 --- The values in that array, by variable. That of a symmetric one is symmetrised.
@@ -157,9 +157,10 @@ end
 ---@return table<peas.Expression, peas.Matrix>
 function expression.unpack(variables, all)
   local values, offsets, size = {}, expression.offsets(variables)
-  all = all.cols == 1 and all or all:reshape(size, 1)
+  all = variables[2] and all.cols > 1 and all:reshape(size, 1) or all
   for _, v in ipairs(variables) do
-    local V = all:slice(offsets[v] + 1, offsets[v] + v.rows * v.cols, 1, 1):reshape(v.rows, v.cols)
+    local own = variables[2] and all:slice(offsets[v] + 1, offsets[v] + v.rows * v.cols, 1, 1)
+    local V = (own or all):reshape(v.rows, v.cols)
     values[v] = v.symmetric and V:sym() or V
   end
   return values
@@ -197,7 +198,7 @@ function expression.value(e, values)
   arguments.table(values, "the values")
   local all = expression.pack(x.variables, function(v)
     local V = matrix_like(values[v], "the value of " .. v.name, v)
-    return v.symmetric and V:sym() or V
+    return v.symmetric and not V.symmetric and V:sym() or V
   end)
   local result = core.map_apply(own_map(x), all):reshape(x.rows, x.cols)
   result = x.constant and result + x.constant or result

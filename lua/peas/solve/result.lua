@@ -55,8 +55,8 @@ local function with_exact_terms(form, result)
     local frame = v and harmless and expression.frame_bound(e)
     if frame then
       values = values or expression.unpack(stated.unknowns, result.x)
-      local rest = values[v] - expression.adjoint(e, expression.value(e, values))[v] / frame
-      values[v] = rest + expression.adjoint(e, result.points[place])[v] / frame
+      local rest = values[v] - expression.adjoint(e, expression.value(e, values) / frame)[v]
+      values[v] = rest + expression.adjoint(e, result.points[place] / frame)[v]
     end
   end
   return values and points.pack(stated.unknowns, values, "x") or result.x
