@@ -21,6 +21,16 @@ static double least_of(int k, const double *diagonal, const double *beside, doub
     return low;
 }
 
+/* out = a x, from the lower triangle. OpenBLAS's dsymv wakes its threads at any size, which costs
+ * more than all else on a small block. */
+static void multiply(int n, const double *a, const double *x, double *out) {
+    for (int j = n; j-- > 0;) {
+        const double *column = a + peas_index(n, j, j);
+        out[j] = peas_dot(n - j, column, x + j);
+        peas_combine(n - j - 1, 1, out + j + 1, x[j], column + 1, out + j + 1);
+    }
+}
+
 double peas_least_relative_eigenvalue(int n, const double *a, const double *lower, double *work) {
     double diagonal[MOST_STEPS], beside[MOST_STEPS + 1] = {0}, least = INFINITY;
     double *before = work, *v = before + n, *turned = v + n, *next = turned + n;
@@ -33,8 +43,7 @@ double peas_least_relative_eigenvalue(int n, const double *a, const double *lowe
          k++) {
         peas_copy(n, v, turned);
         cblas_dtrsv(CblasColMajor, CblasLower, CblasTrans, CblasNonUnit, n, lower, n, turned, 1);
-        peas_fill(n, 0, next);
-        cblas_dsymv(CblasColMajor, CblasLower, n, 1, a, n, turned, 1, 1, next, 1);
+        multiply(n, a, turned, next);
         cblas_dtrsv(CblasColMajor, CblasLower, CblasNoTrans, CblasNonUnit, n, lower, n, next, 1);
         diagonal[k] = peas_dot(n, v, next);
         if (!isfinite(diagonal[k]))
