@@ -108,9 +108,10 @@ end
 ---@param found {points: peas.Matrix[], multipliers: peas.Matrix[], x: peas.Matrix}
 ---@return number?
 return function(stated, found)
-  local cones = {}
+  local cones, has_logarithm = {}, false
   for _, term in ipairs(stated.terms) do
     cones[term.argument] = cones[term.argument] or term.g.cone
+    has_logarithm = has_logarithm or term.g.dear_prox
   end
   for _, v in ipairs(stated.unknowns) do
     if not cones[v] or v.field == "interleaved" then
@@ -118,8 +119,11 @@ return function(stated, found)
     end
   end
   local mass, best = largest_mass(stated, cones, found.x), nil
+  if not mass then
+    return nil
+  end
   -- A logarithm is ill determined on tiny eigenvalues, and a tangent a little inside may be better.
-  for digits = 17, mass and 3 or math.huge, -1 do
+  for digits = 17, has_logarithm and 3 or 17, -1 do
     local lift = {}
     for _, v in ipairs(stated.unknowns) do
       lift[v] = 10 ^ -digits * mass * identity(v, cones[v])
