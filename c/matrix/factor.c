@@ -96,8 +96,7 @@ peas_code peas_svd(peas_context *context, int rows, int cols, const double *x, d
 peas_code peas_cholesky(int n, const double *x, double *lower) {
     PEAS_TRY(checked_copy((size_t)n * n, x, lower));
     int info = LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', n, lower, n);
-    if (info != 0)
-        return info > 0 ? PEAS_NOT_POSITIVE : PEAS_LAPACK_FAILED;
+    PEAS_TRY(peas_lapack_code(info, PEAS_NOT_POSITIVE));
     for (int j = 1; j < n; j++)
         peas_fill(j, 0, lower + peas_index(n, 0, j));
     return PEAS_OK;
@@ -110,7 +109,7 @@ static peas_code factor_block(int n, double shift, double *x, int stride) {
             return PEAS_NOT_FINITE;
     }
     int info = n > 0 ? LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', n, x, stride) : 0;
-    return info == 0 ? PEAS_OK : info > 0 ? PEAS_NOT_POSITIVE : PEAS_LAPACK_FAILED;
+    return peas_lapack_code(info, PEAS_NOT_POSITIVE);
 }
 
 peas_code peas_factor_logdet(int n, double *x, double *logdet) {
@@ -160,7 +159,7 @@ static void scale_rows(int rows, int cols, const double *factors, const double *
 }
 
 static peas_code lu_code(int info) {
-    return info == 0 ? PEAS_OK : info > 0 ? PEAS_SINGULAR : PEAS_LAPACK_FAILED;
+    return peas_lapack_code(info, PEAS_SINGULAR);
 }
 
 /* LU with partial pivoting of R a C, where the diagonal R and C balance the rows and columns by

@@ -5,6 +5,11 @@
 
 #include "matrix/context.h"
 
+/* The code for LAPACK's `info`, whose positive values mean something else in each routine. */
+static inline peas_code peas_lapack_code(int info, peas_code if_positive) {
+    return info == 0 ? PEAS_OK : info > 0 ? if_positive : PEAS_LAPACK_FAILED;
+}
+
 /* x = V diag(values) Vᵀ for a symmetric x, values ascending. `vectors` may be NULL. */
 peas_code peas_eigh(peas_context *context, int n, const double *x, double *values, double *vectors);
 

@@ -7,6 +7,13 @@ local set = require "peas.set"
 
 local arguments = {}
 
+--- Whether a value is a dense matrix, real or complex.
+---@param value any
+---@return boolean
+function arguments.is_dense(value)
+  return core.is_matrix(value) or core.is_complex(value)
+end
+
 core.set_library(debug.getinfo(1, "S").source:match("^(.*)arguments%.lua$") or "=peas")
 
 --- Raises a formatted error at the nearest caller outside the library.
@@ -28,7 +35,7 @@ end
 ---@param value any
 ---@return string
 function arguments.describe(value)
-  if core.is_matrix(value) or core.is_complex(value) then
+  if arguments.is_dense(value) then
     return ("a %dx%d %smatrix"):format(value.rows, value.cols, value.complex and "complex " or "")
   elseif class_of(value) == "peas.Expression" then
     return ("a %dx%d expression"):format(value.rows, value.cols)
@@ -79,10 +86,7 @@ arguments.string = of_type("string")
 arguments.table = of_type("table")
 arguments.callback = of_type("function")
 arguments.matrix = rule("a matrix", core.is_matrix)
---- A dense matrix, real or complex.
-arguments.any_matrix = rule("a matrix", function(value)
-  return core.is_matrix(value) or core.is_complex(value)
-end)
+arguments.any_matrix = rule("a matrix", arguments.is_dense)
 arguments.finite = rule("a finite number", is_finite)
 
 --- A number that may be infinite.

@@ -53,7 +53,7 @@ function spectrum.decompose(X, kind)
   arguments.one_of { "eigenvalues", "singular_values" }(kind, "decompose: kind")
   arguments.any_finite_matrix(X, "decompose: X")
   arguments.shaped(X, "decompose: X", X.rows, kind == "eigenvalues" and X.rows or X.cols)
-  local field = X.complex and (X.symmetric and "folded" or "interleaved") or nil
+  local field = arrays.field_of(X)
   X = X:copy()
   local self = new(arrays.of(X, field), field == "folded" and "eigenvalues" or kind, field)
   self.matrix = X

@@ -1,5 +1,6 @@
 require "peas.assertions"
 local core = require "peas.core"
+local fails = require "spec.support.fails"
 local matrix = require "peas.matrix"
 
 local complex, near = matrix.complex, assert.matrix_near
@@ -12,12 +13,6 @@ end
 --- The real matrix that acts as Z does.
 local function embedded(Z)
   return matrix.block { { Z:real(), -Z:imag() }, { Z:imag(), Z:real() } }
-end
-
-local function refuses(text, f, ...)
-  local passed, message = pcall(f, ...)
-  assert.is_false(passed)
-  assert.matches(text, message, 1, true)
 end
 
 describe("a complex matrix", function()
@@ -112,7 +107,7 @@ describe("a complex matrix", function()
     assert.same({ 0, 2 }, { (i * matrix.eye(2)):trace() })
     assert.same({ 1, -2 }, { H:copy():set(1, 2, 1, 2):get(2, 1) })
     assert.same({ 0, -1 }, { H:copy():assign({ 1 }, { 3 }, i):get(3, 1) })
-    refuses("diagonal of a Hermitian matrix is real", H.set, H, 1, 1, i)
+    fails("diagonal of a Hermitian matrix is real", H.set, H, 1, 1, i)
   end)
 
   it("goes to and from its real layouts", function()
@@ -145,9 +140,9 @@ describe("a complex matrix", function()
       near(Z:real(), P * P:solve(Z:real()))
     end
     assert.is_nil(H:logdet())
-    refuses("not Hermitian", H.eigh, H + i)
-    refuses("singular", H.solve, i * matrix.ones(4), B)
-    refuses("entry (1, 1) is Inf", H.svd, complex(0, math.huge))
+    fails("not Hermitian", H.eigh, H + i)
+    fails("singular", H.solve, i * matrix.ones(4), B)
+    fails("entry (1, 1) is Inf", H.svd, complex(0, math.huge))
   end)
 
   it("has the structural operations", function()
@@ -194,16 +189,10 @@ describe("a complex matrix", function()
       matrix.sparse(all:real()):partial_trace(dims, 1):dense()
     )
     near(A * R * A:h() + A:real() * R * A:real():t(), R:kraus { A, matrix.sparse(A:real()) })
-    refuses(
-      "the product of dims is 6, but the matrix is 24x24",
-      all.partial_trace,
-      all,
-      { 2, 3 },
-      1
-    )
-    refuses("system 2 is named twice", all.partial_trace, all, dims, { 2, 2 })
-    refuses("from 1 to 3, got 0", all.partial_transpose, all, dims, 0)
-    refuses("needs operators with 4 columns", H.kraus, H, { B })
+    fails("the product of dims is 6, but the matrix is 24x24", all.partial_trace, all, { 2, 3 }, 1)
+    fails("system 2 is named twice", all.partial_trace, all, dims, { 2, 2 })
+    fails("from 1 to 3, got 0", all.partial_transpose, all, dims, 0)
+    fails("needs operators with 4 columns", H.kraus, H, { B })
   end)
 
   it("prints with its names", function()
@@ -216,16 +205,16 @@ describe("a complex matrix", function()
   end)
 
   it("is refused by name where only real data have a meaning", function()
-    refuses("max has no meaning for a complex matrix", A.max, A)
-    refuses(
+    fails("max has no meaning for a complex matrix", A.max, A)
+    fails(
       "X must be a real matrix, got a 3x4 complex matrix",
       require("peas.arguments").finite_matrix,
       A,
       "X"
     )
-    refuses("got peas.complex", R.at_least, R, H)
-    refuses("the mask must be a real matrix", H.entries, H, H)
-    refuses("the shapes of the parts differ", complex, R, A:real())
-    refuses("the real part must be a matrix, got nil", complex)
+    fails("got peas.complex", R.at_least, R, H)
+    fails("the mask must be a real matrix", H.entries, H, H)
+    fails("the shapes of the parts differ", complex, R, A:real())
+    fails("the real part must be a matrix, got nil", complex)
   end)
 end)

@@ -5,6 +5,7 @@
 #undef complex
 
 #include "matrix/complex/basis.h"
+#include "matrix/factor.h"
 #include "matrix/matrix.h"
 #include "matrix/vector.h"
 
@@ -13,10 +14,6 @@ typedef lapack_complex_double entry;
 /* With a spare column, since some of OpenBLAS's kernels for zgemv read one stride past a vector. */
 static entry *new_matrix(peas_context *context, int rows, int cols) {
     return context->allocate(context, peas_index(rows, rows, cols), sizeof(entry));
-}
-
-static peas_code code_of(int info, peas_code if_positive) {
-    return info == 0 ? PEAS_OK : info > 0 ? if_positive : PEAS_LAPACK_FAILED;
 }
 
 peas_code peas_complex_eigh(peas_context *context, int n, const double *x, double *values,
@@ -56,7 +53,7 @@ peas_code peas_complex_svd(peas_context *context, int rows, int cols, const doub
                    : LAPACKE_zgesvd_work(LAPACK_COL_MAJOR, job, job, rows, cols, a, rows, values,
                                          (entry *)u, rows, adjoint, k, work, (int)length, rest);
     }
-    PEAS_TRY(code_of(info, PEAS_LAPACK_FAILED));
+    PEAS_TRY(peas_lapack_code(info, PEAS_LAPACK_FAILED));
     for (int j = 0; u && j < k; j++)
         for (int i = 0; i < cols; i++)
             ((entry *)v)[peas_index(cols, i, j)] = conj(adjoint[peas_index(k, j, i)]);
@@ -67,8 +64,8 @@ peas_code peas_complex_cholesky(int n, const double *x, double *lower) {
     peas_copy(2 * peas_index(n, 0, n), x, lower);
     for (int j = 1; j < n; j++)
         peas_fill(2 * (size_t)j, 0, lower + 2 * peas_index(n, 0, j));
-    return code_of(LAPACKE_zpotrf_work(LAPACK_COL_MAJOR, 'L', n, (entry *)lower, n),
-                   PEAS_NOT_POSITIVE);
+    return peas_lapack_code(LAPACKE_zpotrf_work(LAPACK_COL_MAJOR, 'L', n, (entry *)lower, n),
+                            PEAS_NOT_POSITIVE);
 }
 
 /* x = diag(factors) x */
@@ -86,15 +83,17 @@ peas_code peas_complex_solve(peas_context *context, int n, int count, const doub
     double *r = peas_doubles(context, 4 * (size_t)n), *c = r + n, *rest = c + n, unused[3], rcond;
     int *pivots = context->allocate(context, n, sizeof(int));
     peas_copy(2 * peas_index(n, 0, n), a, (double *)lu);
-    PEAS_TRY(code_of(
+    PEAS_TRY(peas_lapack_code(
         LAPACKE_zgeequb_work(LAPACK_COL_MAJOR, n, n, lu, n, r, c, unused, unused + 1, unused + 2),
         PEAS_SINGULAR));
     scale_rows(n, n, r, lu);
     peas_scale_columns(2 * n, n, c, (double *)lu, (double *)lu);
     double norm = LAPACKE_zlange_work(LAPACK_COL_MAJOR, '1', n, n, lu, n, rest);
-    PEAS_TRY(code_of(LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, n, n, lu, n, pivots), PEAS_SINGULAR));
-    PEAS_TRY(code_of(LAPACKE_zgecon_work(LAPACK_COL_MAJOR, '1', n, lu, n, norm, &rcond, work, rest),
-                     PEAS_SINGULAR));
+    PEAS_TRY(peas_lapack_code(LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, n, n, lu, n, pivots),
+                              PEAS_SINGULAR));
+    PEAS_TRY(peas_lapack_code(
+        LAPACKE_zgecon_work(LAPACK_COL_MAJOR, '1', n, lu, n, norm, &rcond, work, rest),
+        PEAS_SINGULAR));
     if (!(rcond >= DBL_EPSILON / 2))
         return PEAS_SINGULAR;
 
@@ -106,7 +105,7 @@ peas_code peas_complex_solve(peas_context *context, int n, int count, const doub
         scale_rows(n, count, r, residual);
         if (!peas_all_finite(wide, (double *)residual))
             return PEAS_NOT_FINITE;
-        PEAS_TRY(code_of(
+        PEAS_TRY(peas_lapack_code(
             LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'N', n, count, lu, n, pivots, residual, n),
             PEAS_SINGULAR));
         scale_rows(n, count, c, residual);

@@ -24,7 +24,7 @@ function arithmetic.operand(value, operation)
     return affine.state(value), affine.state(value).text
   elseif type(value) == "number" then
     arguments.finite(value, operation .. ": a number in an expression")
-  elseif operand.is_data(value) or core.is_complex(value) then
+  elseif operand.is_any(value) then
     operand.any_finite(value, operation .. ": a matrix in an expression")
   else
     local format = "%s: an expression, a matrix or a number expected, got %s"

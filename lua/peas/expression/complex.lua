@@ -10,6 +10,8 @@ local arrays = require "peas.matrix.arrays"
 local merged = require "peas.merged"
 local operand = require "peas.matrix.operand"
 local pair = require "peas.expression.pair"
+local product_parts = require("peas.matrix.complex").product_parts
+local structure = require "peas.matrix.structure"
 local symmetry = require "peas.expression.symmetry"
 require "peas.expression.assembly"
 require "peas.expression.custom"
@@ -43,17 +45,6 @@ end
 ---@return peas.Operand
 local function folded(value)
   return core.is_complex(value) and is_scalar(value) and (value:get(1, 1)) or pair.folded(value)
-end
-
---- The parts of a product, from those of its factors.
----@param times function
----@return peas.Expression re
----@return peas.Expression im
-local function bilinear(times, a, b, c, d)
-  if b and d then
-    return times(a, c) - times(b, d), times(a, d) + times(b, c)
-  end
-  return times(a, c), b and times(b, c) or times(a, d)
 end
 
 ---@param list peas.Data[]
@@ -114,7 +105,7 @@ local function product(times, a, b, text, split, keeps)
     return pair.of_folded(times(fold(a), fold(b)), text)
   end
   local a_re, a_im = split(a)
-  local re, im = bilinear(times, a_re, a_im, split(b))
+  local re, im = product_parts(times, a_re, a_im, split(b))
   return pair.of_parts(re, im, text, hermitian)
 end
 
@@ -191,7 +182,7 @@ function rules.combine(real, y, list)
     return pair.of_folded(real(y, each(list, pair.folded)))
   end
   local y_re, y_im = parts(y)
-  local re, im = bilinear(real, y_re, y_im, list_parts(list))
+  local re, im = product_parts(real, y_re, y_im, list_parts(list))
   return pair.of_parts(re, im, formula.call("combine", { state(y).text, formula.atom "{...}" }))
 end
 
@@ -220,14 +211,8 @@ end
 --- The Hermitian Toeplitz matrix whose first column is v, with the real part of its first entry.
 function rules.toeplitz(real, v)
   local re, im = parts(v)
-  local T, n = real(re), v.rows * v.cols
-  local lag = core.progression(n, n, 0, 1, -1)
-  return pair.of_parts(
-    T,
-    real(im):hadamard(lag:greater(0) - (-lag):greater(0)),
-    state(T).text,
-    true
-  )
+  local T = real(re)
+  return pair.of_parts(T, real(im):hadamard(structure.sides(T.rows)), state(T).text, true)
 end
 
 function rules.apply(real, e, map)
@@ -239,7 +224,7 @@ function rules.apply(real, e, map)
     return arguments.any_finite_matrix(Y, ("apply: what %s returns"):format(name))
   end
   local Y = on_arrays("forward", core.randn(array.rows, array.cols, 1), field)
-  local calls, image = merged(map), Y.complex and (Y.symmetric and "folded" or "interleaved") or nil
+  local calls, image = merged(map), arrays.field_of(Y)
   function calls.forward(X)
     return arrays.of(on_arrays("forward", X, field), image)
   end

@@ -138,7 +138,7 @@ end
 ---@return peas.Field?
 function pair.array(e, field)
   local x = state(e)
-  local own = x.complex and (x.symmetric and "folded" or "interleaved") or nil
+  local own = arrays.field_of(x)
   field = field or own
   if field == own and x.array or not x.complex and field ~= "interleaved" then
     return x.array or e, field

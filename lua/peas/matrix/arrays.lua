@@ -9,6 +9,13 @@ require "peas.matrix"
 
 local arrays = {}
 
+--- The field in which a matrix or an expression has its own array; nothing if it is real.
+---@param Z {complex?: boolean, symmetric?: boolean}
+---@return peas.Field?
+function arrays.field_of(Z)
+  return Z.complex and (Z.symmetric and "folded" or "interleaved") or nil
+end
+
 --- The array of Z. A folded one is that of its Hermitian part, and is sparse if Z is.
 ---@param Z peas.AnyData
 ---@param field? peas.Field

@@ -16,10 +16,7 @@ local blocks = {}
 ---@param value any
 ---@return boolean
 local function is_block(value)
-  return type(value) == "number"
-    or operand.is_data(value)
-    or core.is_complex(value)
-    or operand.overload(value, "block") ~= nil
+  return type(value) == "number" or operand.is_any(value) or operand.overload(value, "block") ~= nil
 end
 
 --- The rows of blocks, checked. A flat list is a column, as it is for matrix.new.

@@ -87,13 +87,23 @@ local function is_scalar(value)
   return type(value) == "number" or is_complex(value) and value.rows == 1 and value.cols == 1
 end
 
----@param f fun(a: any, b: any): peas.Data
----@return peas.Complex # f(a + ib, c + id), where b or d may be missing
-local function product(f, a, b, c, d)
+--- The parts of f(a + ib, c + id), for an f that is linear in each. One of b and d may be missing.
+---@generic T
+---@param f fun(a: any, b: any): T
+---@return T re
+---@return T im
+function complex.product_parts(f, a, b, c, d)
   if b and d then
-    return join(f(a, c) - f(b, d), f(a, d) + f(b, c))
+    return f(a, c) - f(b, d), f(a, d) + f(b, c)
   end
-  return join(operand.dense(f(a, c)), operand.dense(b and f(b, c) or f(a, d)))
+  return f(a, c), b and f(b, c) or f(a, d)
+end
+
+---@param f fun(a: any, b: any): peas.Data
+---@return peas.Complex # that product as a matrix
+local function product(f, ...)
+  local re, im = complex.product_parts(f, ...)
+  return join(operand.dense(re), operand.dense(im))
 end
 
 --- f(A, B), for an f that is linear in each. At least one of the two is complex.
@@ -175,25 +185,9 @@ function binary.dot(A, B)
   return a:dot(c) + (b and d and b:dot(d) or 0)
 end
 
-meta.__overloads = {}
-for name, operation in pairs(binary) do
-  local function call(A, B)
-    for k = 1, 2 do
-      local value = select(k, A, B)
-      if type(value) ~= "number" and not is_complex(value) and not operand.is_data(value) then
-        local overload = operand.overload(value, name)
-        if overload then
-          return overload(A, B)
-        end
-        arguments.fail("a matrix or a number expected, got %s", operand.describe(value))
-      end
-    end
-    parts(is_complex(B) and B or A)
-    return operation(A, B)
-  end
-  meta.__overloads[name] = call;
-  (name:find("^__") and meta or Complex)[name] = call
-end
+operand.define_binary(meta, Complex, binary, operand.is_any, function(A, B)
+  parts(is_complex(B) and B or A)
+end)
 
 function meta.__overloads.diag(v)
   operand.length(operand.any(v, "diag: the vector"), "diag")

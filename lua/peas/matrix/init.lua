@@ -1,5 +1,6 @@
 --- Dense, sparse and complex matrices. The signatures of the methods that are written in C are in
 --- meta/matrix.lua and meta/sparse.lua.
+local arguments = require "peas.arguments"
 local complex = require "peas.matrix.complex"
 local core = require "peas.startup"
 local operations = require "peas.matrix.operations"
@@ -13,6 +14,7 @@ local matrix = {
   diag = core.diag,
   rand = core.rand,
   randn = core.randn,
+  is_matrix = arguments.is_dense,
   sparse = core.sparse,
   is_sparse = core.is_sparse,
   block = operations.block,
@@ -20,13 +22,6 @@ local matrix = {
   hankel = operations.hankel,
   toeplitz = operations.toeplitz,
 }
-
---- Whether a value is a dense matrix, real or complex.
----@param value any
----@return boolean
-function matrix.is_matrix(value)
-  return core.is_matrix(value) or core.is_complex(value)
-end
 
 --- Reads a matrix from delimited text, a Matrix Market file or a NumPy `.npy` file.
 ---@param path string

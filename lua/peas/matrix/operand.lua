@@ -26,6 +26,13 @@ function operand.is_data(value)
   return core.is_matrix(value) or core.is_sparse(value)
 end
 
+--- Whether a value is a dense, a sparse or a complex matrix.
+---@param value any
+---@return boolean
+function operand.is_any(value)
+  return operand.is_data(value) or core.is_complex(value)
+end
+
 ---@param x peas.Shaped
 ---@return string
 function operand.shape(x)
@@ -38,6 +45,35 @@ end
 function operand.describe(value)
   local describe = operand.overload(value, "describe")
   return describe and describe(value) or arguments.describe(value)
+end
+
+--- Gives a type its operators and methods of two operands. Each defers to an operand that the type
+--- does not take, if that overloads it.
+---@param meta table of the type
+---@param methods table
+---@param operations table<string, fun(a: any, b: any): any>
+---@param takes fun(value: any): boolean which matrices may be operands
+---@param check fun(a: any, b: any) fails unless one of them is of the type
+function operand.define_binary(meta, methods, operations, takes, check)
+  meta.__overloads = {}
+  for name, operation in pairs(operations) do
+    local function call(a, b)
+      for i = 1, 2 do
+        local value = select(i, a, b)
+        if type(value) ~= "number" and not takes(value) then
+          local overload = operand.overload(value, name)
+          if overload then
+            return overload(a, b)
+          end
+          arguments.fail("a matrix or a number expected, got %s", operand.describe(value))
+        end
+      end
+      check(a, b)
+      return operation(a, b)
+    end
+    meta.__overloads[name] = call;
+    (name:find("^__") and meta or methods)[name] = call
+  end
 end
 
 --- A real matrix, dense or sparse.

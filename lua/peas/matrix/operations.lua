@@ -163,8 +163,7 @@ local function spread(name, v, rows)
     return complex.linear(operations.hankel, v, rows):general()
   elseif core.is_complex(v) then
     local re, im = spread(name, v:real()), spread(name, v:imag())
-    local signs = core.progression(re.rows, re.rows, 0, 1, -1):at_least(-1):at_most(1)
-    return core.from_parts(re, im:hadamard(signs)):sym()
+    return core.from_parts(re, im:hadamard(structure.sides(re.rows))):sym()
   elseif type(v) == "table" then
     for k = 1, #operand.list(v, name .. ": v") do
       if type(v[k]) ~= "number" then

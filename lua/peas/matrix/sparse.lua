@@ -89,25 +89,9 @@ function binary.dot(a, b)
   return binary.hadamard(a, b):sum()
 end
 
-meta.__overloads = {}
-for name, operation in pairs(binary) do
-  local function call(a, b)
-    for i = 1, 2 do
-      local value = select(i, a, b)
-      if type(value) ~= "number" and not operand.is_data(value) then
-        local overload = operand.overload(value, name)
-        if overload then
-          return overload(a, b)
-        end
-        arguments.fail("a matrix or a number expected, got %s", operand.describe(value))
-      end
-    end
-    checked(is_sparse(b) and b or a)
-    return operation(a, b)
-  end
-  meta.__overloads[name] = call;
-  (name:find("^__") and meta or Sparse)[name] = call
-end
+operand.define_binary(meta, Sparse, binary, operand.is_data, function(a, b)
+  checked(is_sparse(b) and b or a)
+end)
 
 function meta.__overloads.describe(S)
   return ("a %s sparse matrix"):format(operand.shape(S))

@@ -177,12 +177,19 @@ function structure.toeplitz(v)
   return progression(n, n, 0, 1, -1):abs() + 1
 end
 
+--- The matrix with 1 below its diagonal and −1 above it, which makes a symmetric one skew.
+---@param n integer
+---@return peas.Matrix
+function structure.sides(n)
+  return progression(n, n, 0, 1, -1):at_least(-1):at_most(1)
+end
+
 --- An index of a product of systems is the sum of two offsets: one from the systems that are named,
 --- and one from the others. Each list of offsets is in the order of `kron`.
 ---@param operation string
 ---@param dims any
 ---@param systems any
----@param x? peas.Shaped
+---@param x peas.Shaped
 ---@return peas.Matrix named
 ---@return peas.Matrix others
 ---@return integer order
@@ -192,7 +199,7 @@ local function offsets(operation, dims, systems, x)
   for _, size in ipairs(dims) do
     order = order * size
   end
-  if x and operand.square(x, operation).rows ~= order then
+  if operand.square(x, operation).rows ~= order then
     local format = "%s: the product of dims is %.0f, but the matrix is %s"
     arguments.fail(format, operation, order, operand.shape(x))
   elseif order * order > operand.MAX_ENTRIES then
@@ -216,7 +223,7 @@ end
 --- The trace over some systems of a product.
 ---@param dims any the orders of the systems
 ---@param systems any a number or a list
----@param x? peas.Shaped the operand, whose shape is then checked
+---@param x peas.Shaped the operand, whose shape is checked
 ---@return peas.Sparse
 ---@return integer order of the result
 function structure.partial_trace(dims, systems, x)
@@ -228,7 +235,7 @@ end
 --- The transpose of some systems of a product.
 ---@param dims any
 ---@param systems any
----@param x? peas.Shaped
+---@param x peas.Shaped
 ---@return peas.Sparse
 ---@return integer order
 function structure.partial_transpose(dims, systems, x)

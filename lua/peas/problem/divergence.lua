@@ -2,6 +2,7 @@
 --- are cut down to their range first, since a logarithm has no derivative on the boundary.
 local arguments = require "peas.arguments"
 local arithmetic = require "peas.expression.arithmetic"
+local arrays = require "peas.matrix.arrays"
 local expression = require "peas.expression"
 local fn = require "peas.fn"
 local matrix = require "peas.matrix"
@@ -134,7 +135,7 @@ local function of_definite(rho, sigma)
     return math.abs(c - 1) <= ROUNDING and difference
       or difference - math.log(c) * folded(rho):trace()
   end
-  local data = complex and require("peas.core").interleaved(matrix.complex(V:real(), V:imag())) or V
+  local data = complex and arrays.of(V, "interleaved") or V
   fields = { first = V.cols, second = V.rows, data = data, folded = complex }
   return term(kind, fields, folded(within(rho, V)), folded(sigma))
 end
